@@ -1,0 +1,1 @@
+"""Find the machines that can be merged, and the way back."""

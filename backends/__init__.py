@@ -1,0 +1,1 @@
+"""A model to a file or to values. Knows no plant words."""

@@ -1,0 +1,1 @@
+"""One formulation for each question, and the pipeline that orders the passes."""

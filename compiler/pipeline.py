@@ -1,0 +1,120 @@
+"""From a checked plant to a model, an explanation or a result."""
+
+from __future__ import annotations
+
+import threading
+import time
+from dataclasses import replace
+
+from ..backends.registry import find
+from ..backends.workers import GRACE
+from ..ir.constraint import ConstraintModel
+from ..ir.explanation import Explanation, FamilySize, Size
+from ..ir.plant import Plant
+from ..ir.result import Result
+from .formulation import Formulation
+from .goal import Goal
+from .objectives import Ranking, TradeOff, pursuit
+from .options import Options
+from .questions import method
+from .session import Progress, Session
+from .solvers import SEARCH
+
+_PATIENCE = GRACE + 0.7  # seconds that the method has to finish once its time is up
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a solve. `result` holds the best answer so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
+def formulate(plant: Plant, options: Options) -> Formulation:
+    question = plant.question(options.ask)
+    formulation = method(question).formulate(plant, question, Goal(question.sums[0]), options)
+    if len(question.sums) > 1:
+        note = "the model minimises the first measure alone; `solve` goes on to the others"
+        return replace(formulation, notes=(*formulation.notes, note))
+    return formulation
+
+
+def explain(plant: Plant, options: Options) -> Explanation:
+    formulation = formulate(plant, options)
+    model = formulation.model
+    if isinstance(model, ConstraintModel):
+        families = [FamilySize(r.name, r.comment, len(r.constraints)) for r in model.rules]
+    else:
+        families = [FamilySize(f.name, f.comment, f.size) for f in model.row_families]
+    return Explanation(
+        plant.name,
+        plant.question(options.ask).keyword,
+        options.aggregate,
+        formulation.name,
+        formulation.fidelity.value,
+        formulation.backend if options.backend == "auto" else options.backend,
+        formulation.aggregation(),
+        Size(*model.size),
+        families,
+        formulation.notes,
+    )
+
+
+def solve(plant: Plant, session: Session) -> Result:
+    """The method works in a thread, so that this one can keep the limit and hear Ctrl-C."""
+    question = plant.question(session.options.ask)
+    if session.options.backend not in ("auto", SEARCH):
+        find(session.options.backend)
+    series = pursuit(session, plant, question)
+    errors: list[BaseException] = []
+    done = threading.Event()
+
+    def work() -> None:
+        try:
+            series.pursue()
+            if series.result().status == "infeasible":
+                _explain_refusal(series, session)
+        except BaseException as error:
+            errors.append(error)
+        finally:
+            done.set()
+
+    threading.Thread(target=work, daemon=True).start()
+    try:
+        _wait(done, series, session)
+    except KeyboardInterrupt:
+        session.stop.set()
+        done.wait(_PATIENCE)
+        raise Interrupted(replace(_finished(series, session), interrupted=True)) from None
+    finally:
+        session.stop.set()
+    if errors:
+        raise errors[0]
+    result = _finished(series, session)
+    if result.status == "unknown" and series.first.failure:
+        raise series.first.failure
+    return result
+
+
+def _wait(done: threading.Event, series: Ranking | TradeOff, session: Session) -> None:
+    give_up = session.deadline + _PATIENCE
+    while not done.wait(0.1) and (now := time.monotonic()) < give_up:
+        if session.stop.is_set():
+            give_up = min(give_up, now + _PATIENCE)
+        if session.on_progress:
+            state = series.result()
+            session.on_progress(Progress(state.objective, state.bound, now - session.started))
+
+
+def _explain_refusal(series: Ranking | TradeOff, session: Session) -> None:
+    from .conflict import find_conflict
+
+    if not series.first.conflict:
+        with session.phase("conflict"):
+            find_conflict(series.first)
+
+
+def _finished(series: Ranking | TradeOff, session: Session) -> Result:
+    seconds = dict(session.seconds) | {"total": time.monotonic() - session.started}
+    return replace(series.result(), seconds=seconds, notes=tuple(session.notes))

@@ -1,0 +1,1 @@
+"""Frozen, typed data: the plant, the two kinds of model, results and diagnostics."""

@@ -1,0 +1,119 @@
+"""A checked answer with its status, and its JSON form."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import Any, Literal, NamedTuple
+
+from .answer import Answer, Verdict
+from .plant import SECONDS, Plant
+
+FORMAT = 1
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+# The fields of `Answer` that each question's result holds.
+TABLES: Mapping[str, tuple[str, ...]] = {
+    "plan": ("production", "allocation", "loading"),
+    "balance": ("routes", "loading"),
+    "schedule": ("steps", "setups", "maintenance", "loading"),
+    "cycle": ("steps", "setups"),
+    "configure": ("configurations",),
+}
+
+
+class Level(NamedTuple):
+    question: str
+    status: Status
+    objective: float | None
+    bound: float | None
+
+
+class Clash(NamedTuple):
+    """One of the facts that cannot all hold."""
+
+    message: str
+    file: str | None
+    line: int | None
+
+
+@dataclass(frozen=True)
+class Result:
+    plant: Plant = field(repr=False, compare=False)
+    question: str
+    status: Status
+    backend: str
+    objective: float | None = None
+    bound: float | None = None
+    answer: Answer | None = field(default=None, repr=False)
+    verdict: Verdict = field(default=Verdict(), repr=False)
+    seconds: Mapping[str, float] = field(default_factory=dict, compare=False)
+    levels: Sequence[Level] = ()
+    frontier: Sequence[Result] = ()
+    conflict: Sequence[Clash] = ()
+    notes: Sequence[str] = ()  # what a reader should know, such as why there is no proof
+    interrupted: bool = False
+
+    @property
+    def measures(self) -> Mapping[str, float | None]:
+        return self.verdict.measures
+
+    def date(self, moment: float) -> datetime | None:
+        """The moment as a date, to the second, if the plant has a start and the date exists."""
+        if self.plant.start is None:
+            return None
+        try:
+            return self.plant.start + timedelta(seconds=round(moment * SECONDS[self.plant.unit]))
+        except OverflowError:
+            return None
+
+    def to_dict(self) -> dict[str, Any]:
+        start = self.plant.start
+        data: dict[str, Any] = {
+            "format": FORMAT,
+            "plant": self.plant.name,
+            "question": self.question,
+            "backend": self.backend,
+            "status": self.status,
+            "objective": tidy(self.objective),
+            "bound": tidy(self.bound),
+            "measures": {name: tidy(value) for name, value in self.measures.items()},
+            "seconds": {phase: round(time, 3) for phase, time in self.seconds.items()},
+            "unit": self.plant.unit,
+            "start": start.isoformat() if start else None,
+            "notes": list(self.notes),
+        }
+        answer = self.answer or Answer()
+        data |= {table: self._rows(getattr(answer, table)) for table in TABLES[self.question]}
+        data["loads"] = self._rows(self.verdict.loads)
+        if answer.sequence is not None:
+            data["sequence"] = list(answer.sequence)
+        if self.levels:
+            data["levels"] = self._rows(self.levels)
+        if self.frontier:
+            data["frontier"] = [point.to_dict() for point in self.frontier]
+        if self.status == "infeasible":
+            data["conflict"] = self._rows(self.conflict)
+        return data
+
+    def _rows(self, rows: Sequence[Any]) -> list[dict[str, Any]]:
+        if not rows:
+            return []
+        fields = rows[0]._fields
+        table = [dict(zip(fields, map(tidy, row), strict=True)) for row in rows]
+        if self.plant.start and "start" in fields:
+            for row in table:
+                for key in ("start", "end"):
+                    date = self.date(row[key])
+                    row[f"{key}_date"] = date.isoformat() if date else None
+        return table
+
+
+def tidy(value: Any) -> Any:
+    """A number that is whole but for a solver's noise, as a whole one. Other values pass."""
+    if isinstance(value, float) and abs(value) < 1e15:
+        whole = round(value)
+        if abs(value - whole) <= 1e-9 + 1e-13 * abs(value):
+            return whole
+    return value
