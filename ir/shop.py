@@ -8,12 +8,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Ticks = tuple[int, int]  # includes its first tick, not its last
+Time = TypeVar("Time", int, Fraction)
 FORBIDDEN = -1
 NO_CREW = -1
 
@@ -43,9 +44,9 @@ class Closure:
         return tuple(span for span in merged((*self.once, *repeats)) if span[0] <= horizon)
 
 
-def merged(spans: Iterable[Ticks]) -> tuple[Ticks, ...]:
-    """The same ticks as ordered spans that neither touch nor are empty."""
-    result: list[Ticks] = []
+def merged(spans: Iterable[tuple[Time, Time]]) -> tuple[tuple[Time, Time], ...]:
+    """The same moments as ordered spans that neither touch nor are empty."""
+    result: list[tuple[Time, Time]] = []
     for begin, end in sorted(spans):
         if result and begin <= result[-1][1]:
             result[-1] = result[-1][0], max(end, result[-1][1])

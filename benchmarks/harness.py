@@ -1,0 +1,96 @@
+"""What all benchmarks share: their settings, timed commands and tables."""
+
+from __future__ import annotations
+
+import csv
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+PLANTC = (sys.executable, "-P", "-m", "plantc")
+PEERS = Path(__file__).parent / "peers"
+
+
+@dataclass(frozen=True)
+class Settings:
+    scratch: Path  # an empty folder for plants and models
+    data: Path | None = None  # the public instances; None in the quick form
+    cells: Path | None = None  # the generator of the reference plant; None in the quick form
+    peer_python: str = sys.executable  # an interpreter that has the peers installed
+    time_limit: float = 10.0
+    every: int = 1  # take every n-th instance of a large set
+
+    @property
+    def quick(self) -> bool:
+        return self.data is None
+
+
+class Table(NamedTuple):
+    title: str
+    method: str  # what was run, in a sentence or two
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+
+
+class Timed(NamedTuple):
+    seconds: float
+    megabytes: float  # the peak of the largest single process
+    status: int
+    output: str
+    errors: str
+
+    def json(self) -> dict[str, Any]:
+        """The printed object, or an empty one if the command printed none."""
+        try:
+            return dict(json.loads(self.output))
+        except ValueError:
+            return {}
+
+
+def timed(*command: object) -> Timed:
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        began = time.perf_counter()
+        process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=errors)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - began
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        errors.seek(0)
+        megabytes = usage.ru_maxrss / 1024
+        return Timed(seconds, megabytes, process.returncode, output.read(), errors.read())
+
+
+def plantc(*arguments: object) -> Timed:
+    return timed(*PLANTC, *arguments)
+
+
+def peer(settings: Settings, script: str, *arguments: object) -> Timed:
+    return timed(settings.peer_python, PEERS / script, *arguments)
+
+
+def best_known(table: Path) -> dict[str, float]:
+    with table.open(newline="") as rows:
+        return {row["file"]: float(row["best_known"]) for row in csv.DictReader(rows)}
+
+
+def above(value: float | None, reference: float) -> float | None:
+    """Percent."""
+    return None if value is None else 100 * (value - reference) / reference
+
+
+def mean_percent(values: Iterable[float | None]) -> str:
+    """The mean of the values that exist, and how many are missing."""
+    values = list(values)
+    found = [value for value in values if value is not None]
+    if not found:
+        return "no answer"
+    missing = len(values) - len(found)
+    return f"{statistics.fmean(found):.2f}%" + (f" ({missing} unanswered)" if missing else "")

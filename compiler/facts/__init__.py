@@ -1,0 +1,1 @@
+"""What the facts of a plant come to, where several questions need the same."""
