@@ -1,0 +1,135 @@
+"""How kernels are compiled and cached, and the random numbers that they draw.
+
+Kernels release the GIL, and check neither indexes nor divisors. Each is written to disk as soon
+as it is compiled: beside its source, or else in the user's cache folder, or else nowhere.
+"""
+
+from __future__ import annotations
+
+import ast
+import contextlib
+import functools
+import hashlib
+import importlib.util
+import inspect
+import sys
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import caching
+from numpy.typing import NDArray
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Random = NDArray[np.uint64]  # a generator's whole state
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that may make arrays."""
+    return _compiled(function)
+
+
+def lean(function: Function) -> Function:
+    """Compile a function that neither makes nor returns arrays, and assigns none to a slice.
+
+    It counts no references, so it compiles sooner, and passing it a tuple of arrays is cheap.
+    """
+    return _compiled(function, _nrt=False)
+
+
+def inner(function: Function) -> Function:
+    """Like `lean`, for a function that only kernels call. It compiles sooner still."""
+    return _compiled(function, _nrt=False, no_cpython_wrapper=True)
+
+
+def _compiled(function: Function, **options: bool) -> Function:
+    options = {"_nrt": True, "no_cfunc_wrapper": True, **options}
+    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    with contextlib.suppress(RuntimeError, OSError):  # no folder to write to, or no source
+        dispatcher._cache = _Cache(function)
+    return cast(Function, dispatcher)
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    """Numba's cache, but it never fails, and it notices a change in an imported module."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = _stamp(function.__module__)
+        name = f"{self._impl.filename_base}.{stamp}"
+        self._cache_file = caching.IndexDataCacheFile(self.cache_path, name, stamp)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # a damaged file can raise anything
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with contextlib.suppress(Exception):
+            super().save_overload(signature, result)
+
+
+@functools.cache
+def _stamp(module: str) -> str:
+    """A digest of a module and of all that it reaches by relative imports."""
+    reached = [module]
+    for name in reached:
+        reached += [other for other in _imports(name) if other not in reached]
+    return hashlib.sha256("".join(map(_source, reached)).encode()).hexdigest()[:16]
+
+
+@functools.cache
+def _source(module: str) -> str:
+    with open(inspect.getfile(sys.modules[module]), encoding="utf-8") as file:
+        return file.read()
+
+
+@functools.cache
+def _imports(module: str) -> tuple[str, ...]:
+    names = []
+    for node in ast.parse(_source(module)).body:
+        if isinstance(node, ast.ImportFrom) and node.level:
+            relative = "." * node.level + (node.module or "")
+            base = importlib.util.resolve_name(relative, sys.modules[module].__package__)
+            names += [base, *(f"{base}.{alias.name}" for alias in node.names)]
+    return tuple(name for name in dict.fromkeys(names) if name in sys.modules)
+
+
+def generator(seed: int, stream: int = 0) -> Random:
+    """Each pair of a seed and a stream, such as a thread's number, has its own sequence."""
+    digest = hashlib.sha256(f"{seed} {stream}".encode()).digest()
+    return np.array([int.from_bytes(digest[:8], "little") | 1], np.uint64)
+
+
+@inner
+def _bits(random: Random) -> np.uint64:
+    """The upper 32 bits of Vigna's xorshift64*."""
+    state: np.uint64 = random[0]
+    state ^= state >> np.uint64(12)
+    state ^= state << np.uint64(25)
+    state ^= state >> np.uint64(27)
+    random[0] = state
+    return (state * np.uint64(0x2545F4914F6CDD1D)) >> np.uint64(32)
+
+
+@lean
+def below(random: Random, limit: int) -> int:
+    """A whole number in 0..limit-1, for a limit under 2**32."""
+    return int(np.int64((_bits(random) * np.uint64(limit)) >> np.uint64(32)))
+
+
+@lean
+def uniform(random: Random) -> float:
+    """A number strictly between 0 and 1."""
+    return (float(_bits(random)) + 0.5) / 2.0**32
+
+
+@lean
+def shuffle(random: Random, items: NDArray[Any]) -> None:
+    for last in range(len(items) - 1, 0, -1):
+        other = below(random, last + 1)
+        items[last], items[other] = items[other], items[last]
