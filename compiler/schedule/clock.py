@@ -1,0 +1,83 @@
+"""The tick: the longest time that every time in the plant is a whole multiple of."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ...ir.plant import Plant, Span
+from ...ir.questions import Question, Schedule
+from ...ir.shop import Closure, merged
+from ..facts.calendars import closed_once, closed_weekly, week
+from ..goal import common_unit
+
+DUE_MEASURES = ("weighted_tardiness", "late_orders", "max_lateness")
+FINE = 10**11  # ticks in a schedule that solvers of whole numbers can take
+COARSE = 10**7  # and those that work in floating point
+_UNNOTICED = Fraction(1, 10**8)  # a rounding that leaves steps touching, as the checker sees it
+
+
+@dataclass(frozen=True)
+class Clock:
+    tick: Fraction
+    exact: bool
+
+    def up(self, time: Fraction) -> int:
+        return -self._whole(-time.numerator, time.denominator)
+
+    def down(self, time: Fraction) -> int:
+        return self._whole(time.numerator, time.denominator)
+
+    def _whole(self, numerator: int, denominator: int) -> int:
+        return numerator * self.tick.denominator // (denominator * self.tick.numerator)
+
+    def closure(self, plant: Plant, calendar: str | None, down: Iterable[Span] = ()) -> Closure:
+        once, weekly = closed_once(plant, calendar, down), closed_weekly(plant, calendar)
+        return Closure(
+            merged((self.down(begin), self.up(end)) for begin, end in once),
+            merged((self.down(begin), self.up(end)) for begin, end in weekly),
+            self.up(week(plant)) if weekly else 0,
+        )
+
+
+def choose_clock(
+    plant: Plant, question: Question, durations: Iterable[Fraction], work: float, most: int
+) -> Clock:
+    """Exact if the `work` and the waits take at most `most` ticks; else a power of ten."""
+    waits = [order.release for order in plant.orders]
+    waits += [fix.at for order in plant.orders for fix in order.fixes]
+    tick = common_unit({*durations, *waits, *_other_times(plant, question)})
+    span = max(Fraction(work) + max(waits, default=0), tick)
+    if plant.stages or (isinstance(question, Schedule) and question.no_idle):
+        # Steps have to touch here, so a rounding must be too small to see.
+        most = max(FINE, min(math.ceil(span / _UNNOTICED) * 10, 10**15))
+    if span / tick <= most:
+        return Clock(tick, True)
+    rounded = Fraction(10) ** math.ceil(math.log10(span / most))
+    if plant.calendars:  # a week stays a whole number of ticks
+        rounded = week(plant) / math.ceil(week(plant) / rounded)
+    return Clock(rounded, False)
+
+
+def _other_times(plant: Plant, question: Question) -> Iterator[Fraction]:
+    for stage in plant.stages:
+        yield from (stage.transport, *stage.transport_for.values())
+    if not isinstance(question, Schedule):
+        return
+    due_counts = any(name in DUE_MEASURES for weights in question.sums for name in weights)
+    for order in plant.orders:
+        if order.deadline is not None:
+            yield order.deadline
+        if order.due is not None and due_counts:
+            yield order.due
+    for block in plant.maintenance:
+        yield from (block.takes, block.every, block.first_by or block.every)
+    spans = [span for machine in plant.machines for span in closed_once(plant, None, machine.down)]
+    for calendar in plant.calendars:
+        weekly = closed_weekly(plant, calendar.name)
+        spans += [*closed_once(plant, calendar.name), *weekly]
+        if weekly:
+            yield week(plant)
+    yield from (edge for span in spans for edge in span)

@@ -1,0 +1,66 @@
+"""A timetable in ticks to an answer in the plant's names and unit, and back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ...ir.answer import Answer, Stop, TimedStep
+from ...ir.plant import Plant
+from ...ir.shop import Busy, Placed, Shop, Timetable
+from ..facts.tools import needed_loading
+from .unround import with_true_durations
+
+
+def to_answer(plant: Plant, shop: Shop, timetable: Timetable) -> Answer:
+    numerator, denominator = shop.tick.as_integer_ratio()
+    machines = [machine.name for machine in shop.machines]
+
+    def time(ticks: int) -> float:
+        return int(ticks) * numerator / denominator
+
+    def stops(spans: Iterable[Busy]) -> list[Stop]:
+        ordered = sorted(spans, key=lambda span: (span.start, span.machine))
+        return [Stop(machines[machine], time(start), time(end)) for machine, start, end in ordered]
+
+    steps = []
+    for at, machine, start, end, leave in sorted(timetable.tasks, key=lambda p: (p.start, p.end)):
+        task = shop.tasks[at]
+        order = shop.jobs[task.job].name
+        steps.append(
+            TimedStep(order, task.step, machines[machine], time(start), time(end), time(leave))
+        )
+    uses = ((plant.order[step.order].product, step.step, step.machine) for step in steps)
+    sequence, cycle_time = timetable.sequence, timetable.cycle_time
+    answer = Answer(
+        steps=steps,
+        setups=stops(timetable.setups),
+        maintenance=stops(timetable.maintenance),
+        sequence=None if sequence is None else [shop.jobs[job].name for job in sequence],
+        loading=needed_loading(plant, uses) if shop.tools else (),
+        cycle_time=None if cycle_time is None else float(cycle_time * shop.tick),
+    )
+    return answer if shop.exact or plant.stages else with_true_durations(plant, answer)
+
+
+def to_timetable(shop: Shop, answer: Answer) -> Timetable:
+    """The timetable that an answer of ours was made from."""
+    tick = float(shop.tick)
+    machine_at = {machine.name: at for at, machine in enumerate(shop.machines)}
+    job_at = {job.name: at for at, job in enumerate(shop.jobs)}
+    task_at = {(shop.jobs[task.job].name, task.step): at for at, task in enumerate(shop.tasks)}
+
+    def ticks(*times: float) -> list[int]:
+        return [round(time / tick) for time in times]
+
+    def spans(stops: Iterable[Stop]) -> list[Busy]:
+        return [Busy(machine_at[name], *ticks(start, end)) for name, start, end in stops]
+
+    return Timetable(
+        [
+            Placed(task_at[order, step], machine_at[machine], *ticks(*times))
+            for order, step, machine, *times in answer.steps
+        ],
+        spans(answer.setups),
+        spans(answer.maintenance),
+        None if answer.sequence is None else [job_at[name] for name in answer.sequence],
+    )
