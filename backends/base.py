@@ -16,7 +16,8 @@ class Backend(ABC):
     """
 
     name: ClassVar[str]
-    install: ClassVar[str]  # how to get it, if it is missing
+    install: ClassVar[str] = "see its documentation"  # how to get it, if it is missing
+    has_variants: ClassVar[bool] = False
     # A constraint model is lowered to a linear one for a back end that does not take it.
     takes: ClassVar[tuple[type[Model], ...]] = (LinearModel,)
     imports: ClassVar[tuple[str, ...]] = ()  # modules that its process may load ahead of time

@@ -1,0 +1,112 @@
+"""SCIP, through `pyscipopt`. It works on one thread."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...ir.diagnostics import SolverError
+from ...ir.linear import Floats, LinearModel
+from ..floating import NODES_PER_WORK, Attempt, Ending, FloatingBackend
+from .packages import package_version
+
+
+class Scip(FloatingBackend):
+    name = "scip"
+    install = "pip install pyscipopt"
+    imports = ("pyscipopt",)
+
+    def version(self) -> str | None:
+        return package_version("pyscipopt")
+
+    def attempt(self, attempt: Attempt) -> Ending:
+        import pyscipopt
+
+        scip = pyscipopt.Model()
+        scip.hideOutput(not attempt.effort.verbose)
+        columns = _load(scip, attempt.model)
+        _start(scip, columns, attempt)
+        _subscribe(scip, columns, attempt)
+        scip.setParams(_parameters(attempt))
+        try:
+            with attempt.progress.watching(scip.interruptSolve):
+                scip.optimizeNogil()
+            return _ending(scip, columns)
+        except Exception as error:  # PySCIPOpt raises no narrower kind
+            raise SolverError(f"scip failed: {error}") from error
+        finally:
+            scip.freeProb()
+
+
+def _parameters(attempt: Attempt) -> dict[str, object]:
+    effort = attempt.effort
+    parameters: dict[str, object] = {
+        "limits/time": effort.left,
+        "limits/gap": effort.gap,
+        "limits/absgap": 0.0,
+        "numerics/feastol": attempt.tolerance,
+        "randomization/randomseedshift": effort.seed % 2**30,
+        "misc/catchctrlc": False,
+        "heuristics/completesol/maxunknownrate": 1.0,
+    }
+    if effort.work is not None:
+        parameters["limits/totalnodes"] = math.ceil(effort.work * NODES_PER_WORK)
+    return parameters
+
+
+def _load(scip: Any, model: LinearModel) -> list[Any]:
+    from pyscipopt import Expr, ExprCons
+    from pyscipopt.scip import Term
+
+    arrays = (model.lower, model.upper, model.cost, model.integer)
+    columns = [
+        scip.addVar("", "I" if integer else "C", max(lower, -1e20), min(upper, 1e20), cost)
+        for lower, upper, cost, integer in zip(*(a.tolist() for a in arrays), strict=True)
+    ]
+    scip.addObjoffset(model.constant)
+    terms = [Term(column) for column in columns]
+    at, values, starts = model.columns.tolist(), model.values.tolist(), model.starts.tolist()
+    for row, (lower, upper) in enumerate(zip(model.row_lower, model.row_upper, strict=True)):
+        left = Expr({terms[at[k]]: values[k] for k in range(starts[row], starts[row + 1])})
+        scip.addCons(ExprCons(left, max(lower, -1e20), min(upper, 1e20)))
+    return columns
+
+
+def _start(scip: Any, columns: list[Any], attempt: Attempt) -> None:
+    if (hint := attempt.effort.hint) and attempt.model.integer.any():
+        start = scip.createSol() if len(hint) == len(columns) else scip.createPartialSol()
+        for at, value in hint.items():
+            scip.setSolVal(start, columns[at], value)
+        scip.addSol(start)
+
+
+def _subscribe(scip: Any, columns: list[Any], attempt: Attempt) -> None:
+    from pyscipopt import SCIP_EVENTTYPE
+
+    def improved(*_: object) -> None:
+        attempt.found(_best(scip, columns))
+
+    def bounded(*_: object) -> None:
+        attempt.bounded(scip.getDualbound())
+
+    if attempt.model.integer.any():
+        scip.attachEventHandlerCallback(improved, [SCIP_EVENTTYPE.BESTSOLFOUND], "solutions")
+        scip.attachEventHandlerCallback(bounded, [SCIP_EVENTTYPE.DUALBOUNDIMPROVED], "bounds")
+
+
+def _best(scip: Any, columns: list[Any]) -> Floats:
+    solution = scip.getBestSol()
+    return np.array([solution[column] for column in columns])
+
+
+def _ending(scip: Any, columns: list[Any]) -> Ending:
+    status = scip.getStatus()
+    if status == "infeasible":
+        return Ending("infeasible")
+    if status in ("unbounded", "inforunbd"):
+        return Ending("unbounded")
+    values = _best(scip, columns) if scip.getNSols() else None
+    finished = status in ("optimal", "gaplimit")
+    return Ending("finished" if finished else "limit", values, scip.getDualbound())

@@ -1,0 +1,114 @@
+"""No-overlap and cumulative constraints as enforced rows over pairs of intervals."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+from ...ir.constraint import Cumulative, Interval, Labels, NoOverlap
+from ...ir.expression import Lit, expr, total
+from .ranges import truth
+from .rows import RowFamily, Rows
+
+_EMPTY = "An interval may count as empty only if its size is 0."
+_STARTS = "Which of two intervals starts first; in a tie, the one that is listed first."
+_ENDS = "An interval that starts earlier has ended, or is counted when the later one starts."
+
+
+class _Use(NamedTuple):
+    """An interval, which takes up the resource if all of `when` are true."""
+
+    interval: Interval
+    when: tuple[Lit, ...]
+
+
+class Resources:
+    def __init__(self, rows: Rows) -> None:
+        self._rows = rows
+        self._empty: dict[Interval, Lit] = {}
+        self._order: dict[tuple[Interval, Interval], Lit] = {}
+
+    def no_overlap(self, family: RowFamily, constraint: NoOverlap) -> None:
+        for one, other in self._pairs(self._present(constraint.intervals)):
+            self._separate(family, constraint.labels, one, other)
+
+    def cumulative(self, family: RowFamily, constraint: Cumulative) -> None:
+        """The load is highest at some start, so it is counted at each."""
+        labels, intervals, capacity = constraint
+        present = self._present(intervals)
+        uses = [self._holding(use) for use in present if self._rows.most(use.interval.size) > 0]
+        if capacity < 1:
+            for interval, when in uses:
+                family.add((*labels, *interval.labels), expr(1) <= 0, when)
+        elif capacity == 1:
+            for one, other in self._pairs(uses):
+                self._separate(family, labels, one, other)
+        else:
+            self._count(family, labels, uses, capacity)
+
+    def _present(self, intervals: Iterable[Interval]) -> list[_Use]:
+        variables = self._rows.variables
+        return [
+            _Use(interval, (interval.present,) if interval.present else ())
+            for interval in intervals
+            if not interval.present or truth(interval.present, variables) is not False
+        ]
+
+    def _holding(self, use: _Use) -> _Use:
+        """The same use, but only if its size is not 0."""
+        interval = use.interval
+        if self._rows.least(interval.size) > 0:
+            return use
+        if interval not in self._empty:
+            empty = self._rows.boolean(f"{interval.family}_empty", interval.labels)
+            family = self._rows.family(f"{interval.family}_is_empty", _EMPTY)
+            family.add(interval.labels, interval.size <= 0, (*use.when, empty))
+            family.add(interval.labels, interval.size >= 1, (*use.when, ~empty))
+            self._empty[interval] = empty
+        return _Use(interval, (*use.when, ~self._empty[interval]))
+
+    def _pairs(self, uses: list[_Use]) -> Iterator[tuple[_Use, _Use]]:
+        """Those that can meet."""
+        rows = self._rows
+        windows = [(rows.least(use.interval.start), rows.most(use.interval.end)) for use in uses]
+        for (one, a), (other, b) in combinations(zip(uses, windows, strict=True), 2):
+            if a[1] > b[0] and b[1] > a[0] and not any(~lit in other.when for lit in one.when):
+                yield one, other
+
+    def _separate(self, family: RowFamily, labels: Labels, one: _Use, other: _Use) -> None:
+        a, b, when = one.interval, other.interval, one.when + other.when
+        forward = (*labels, *a.labels, *b.labels), a.end <= b.start
+        backward = (*labels, *b.labels, *a.labels), b.end <= a.start
+        if self._rows.least(forward[1].left) > 0:
+            family.add(*backward, when)
+        elif self._rows.least(backward[1].left) > 0:
+            family.add(*forward, when)
+        else:
+            if (a, b) not in self._order:  # two resources that both hold them agree on the order
+                self._order[a, b] = self._rows.boolean(f"{family.name}_before", forward[0])
+                self._order[b, a] = ~self._order[a, b]
+            first = self._order[a, b]
+            family.add(*forward, (*when, first))
+            family.add(*backward, (*when, ~first))
+
+    def _count(self, family: RowFamily, labels: Labels, uses: list[_Use], capacity: int) -> None:
+        rows, name = self._rows, family.name
+        running: dict[int, list[Lit]] = {id(use): [] for use in uses}
+        for one, other in self._pairs(uses):
+            when = one.when + other.when
+            first = rows.boolean(
+                f"{name}_first", (*labels, *one.interval.labels, *other.interval.labels)
+            )
+            for early, late, lit, lead in ((one, other, first, 0), (other, one, ~first, 1)):
+                a, b = early.interval, late.interval
+                pair = (*labels, *a.labels, *b.labels)
+                starts = a.start + lead <= b.start
+                rows.family(f"{name}_starts", _STARTS).add(pair, starts, (lit,))
+                if rows.least(starts.left) <= 0:
+                    covers = rows.boolean(f"{name}_covers", pair)
+                    ends = rows.family(f"{name}_ends", _ENDS)
+                    ends.add(pair, a.end <= b.start, (*when, lit, ~covers))
+                    running[id(late)].append(covers)
+        for use in uses:
+            family.add((*labels, *use.interval.labels), total(running[id(use)]) <= capacity - 1)
