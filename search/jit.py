@@ -46,9 +46,17 @@ def inner(function: Function) -> Function:
 def _compiled(function: Function, **options: bool) -> Function:
     options = {"_nrt": True, "no_cfunc_wrapper": True, **options}
     dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    if not numba.config.DISABLE_JIT:
+        dispatcher.get_call_template = functools.partial(_widened, dispatcher.get_call_template)
     with contextlib.suppress(RuntimeError, OSError):  # no folder to write to, or no source
         dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)
+
+
+def _widened(resolve: Callable[..., Any], arguments: Any, keywords: Any) -> Any:
+    """Let one compilation serve calls with literals, unsigned indexes and plain integers."""
+    plain = map(numba.types.unliteral, arguments)
+    return resolve([numba.int64 if kind == numba.uint32 else kind for kind in plain], keywords)
 
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
