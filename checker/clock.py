@@ -1,0 +1,67 @@
+"""How close two moments must be to count as one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..ir.plant import Plant
+from .findings import ERROR
+from .memo import per_plant
+
+ROUNDING = 2e-15  # the relative error that sums of floats cannot avoid
+
+
+class Clock(NamedTuple):
+    most: float  # a tenth of the plant's shortest time, so that the slack never hides one
+    grain: float  # every time that follows from the plant's numbers is a multiple of this
+
+    def slack(self, moment: float) -> float:
+        moment = abs(moment)
+        return max(min(ERROR * max(moment, 1.0), self.most), ROUNDING * moment)
+
+    def before(self, moment: float, limit: float) -> bool:
+        return moment < limit and moment < limit - self.slack(limit)
+
+    def differ(self, one: float, other: float, near: float) -> bool:
+        """Do two times differ by more than the slack at the moment `near`?"""
+        return one != other and abs(one - other) > self.slack(near)
+
+    def noise(self, moment: float) -> float:
+        """A slack for measures, where the least true difference has to count."""
+        return min(self.slack(moment), max(self.grain / 2, 1e-12 * max(abs(moment), 1.0)))
+
+    @property
+    def latest(self) -> float:
+        """Past this, floats cannot tell the plant's times apart."""
+        return max(self.most, 1e-3) / ROUNDING
+
+
+@per_plant
+def clock(plant: Plant) -> Clock:
+    takes = [o.takes for p in plant.products for step in p.steps for o in step.options]
+    quantities = [order.quantity for order in plant.orders]
+    paces = [1 / machine.speed for machine in plant.machines]
+    spans = [span for machine in plant.machines for span in machine.down]
+    spans += [span for calendar in plant.calendars for span in calendar.closed]
+    spans += [(s.begin, s.end) for calendar in plant.calendars for s in calendar.shifts]
+    lengths = [end - begin for begin, end in spans]
+    lengths += [change.takes or Fraction(0) for s in plant.setups for change in s.changes]
+    lengths += [time for rule in plant.maintenance for time in (rule.takes, rule.every)]
+    lengths += [t for s in plant.stages for t in (s.transport, *s.transport_for.values())]
+    moments = [begin for begin, _ in spans]
+    for order in plant.orders:
+        moments += [order.release, order.due or order.release, *(fix.at for fix in order.fixes)]
+    shortest = min(_least(takes) * _least(quantities) * _least(paces), _least(lengths), 1.0)
+    ticks = _ticks(takes) * _ticks(quantities) * _ticks(paces)
+    return Clock(shortest / 10, 1 / min(math.lcm(ticks, _ticks(lengths + moments)), 10**18))
+
+
+def _least(values: Iterable[Fraction]) -> float:
+    return min(filter(None, map(float, values)), default=1.0)
+
+
+def _ticks(values: Iterable[Fraction]) -> int:
+    return math.lcm(*{value.denominator for value in values})

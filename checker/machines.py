@@ -1,0 +1,183 @@
+"""What happens on one machine: one thing at a time, setups, maintenance, and no idle time."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from .changes import NOTHING, Need, changes_by_machine
+from .closed import closed_time
+from .findings import shown
+from .orders import Hold
+from .ties import arrangements
+from .timeline import MAINTENANCE, SETUP, STEP, Event, Timeline
+
+
+@dataclass(frozen=True)
+class Regime:
+    """The rules that the question adds."""
+
+    rank: Mapping[str, int] | None = None  # the common order
+    no_idle: bool = False
+    from_zero: bool = False
+    cycle_time: float | None = None  # a cycle knows no `last`, closed time, crews or maintenance
+
+
+def check_machines(line: Timeline, regime: Regime) -> list[tuple[str, Hold]]:
+    """Returns the crews that setups and maintenance hold."""
+    holds = []
+    for machine, events in line.events.items():
+        walks = (
+            _Walk(line, regime, machine, arranged)
+            for arranged in arrangements(events, line.clock, regime.rank)
+        )
+        walk = next(walks)
+        if walk.faults:
+            walk = next((other for other in walks if not other.faults), walk)
+        for rule, what in walk.faults:
+            line.found.add(rule, f"on `{machine}`, {what}")
+        holds += walk.holds
+    return holds
+
+
+class _Walk:
+    """The faults of one machine, if its events come in this order."""
+
+    def __init__(self, line: Timeline, regime: Regime, machine: str, events: list[Event]) -> None:
+        self.line, self.clock, self.machine = line, line.clock, machine
+        self.faults: list[tuple[str, str]] = []
+        self.holds: list[tuple[str, Hold]] = []
+        self.cyclic = regime.cycle_time is not None
+        steps = [event for event in events if event.kind == STEP]
+        if regime.rank is not None:
+            self._common_order(steps, regime.rank)
+        if line.plant.stages:
+            self._whole_visits(events)
+        self.seam: Event | None = None
+        if regime.cycle_time is not None and steps:
+            events = self._over_the_seam(events, steps[0], regime.cycle_time)
+        self._one_thing_at_a_time(events)
+        if len(steps) < len(events) or machine in changes_by_machine(line.plant):
+            self._setups(events)
+        if not self.cyclic:
+            self._maintenance(events)
+        if regime.no_idle and steps:
+            self._no_idle(events, steps, regime.from_zero)
+
+    def _common_order(self, steps: Sequence[Event], rank: Mapping[str, int]) -> None:
+        for first, second in pairwise(steps):
+            if rank[first.order] > rank[second.order]:
+                what = f"`{first.order}` comes before `{second.order}`, against the common order"
+                self.faults.append(("same order", what))
+
+    def _whole_visits(self, events: Sequence[Event]) -> None:
+        seen, previous = set(), None
+        for event in events:
+            order = event.order if event.kind == STEP else None
+            if previous and order in seen and (previous.kind, previous.order) != (STEP, order):
+                self.faults.append(("visit", f"{previous} falls within the visit of `{order}`"))
+            if order is not None:
+                seen.add(order)
+            previous = event
+
+    def _over_the_seam(self, events: list[Event], first: Event, period: float) -> list[Event]:
+        """One set from its first step on, and then the first step of the next set."""
+        at = events.index(first)
+        *setups, self.seam = (
+            event._replace(
+                start=event.start + period, end=event.end + period, leave=event.leave + period
+            )
+            for event in events[: at + 1]
+        )
+        return [*events[at:], *setups, self.seam]
+
+    def _one_thing_at_a_time(self, events: Sequence[Event]) -> None:
+        for first, second in pairwise(events):
+            if second.start < first.leave and self.clock.before(second.start, first.leave):
+                if second is self.seam:
+                    fault = "cycle time", f"the next set's {second} comes too soon after {first}"
+                elif self.clock.before(second.start, first.end):
+                    fault = "overlap", f"{second} overlaps {first}"
+                else:
+                    stays = f"`{first.order}` stays until {shown(first.leave)}"
+                    fault = "blocking", f"{second} starts while {stays}"
+                self.faults.append(fault)
+
+    def _setups(self, events: Sequence[Event]) -> None:
+        plant, lots = self.line.plant, self.line.lots
+        changes = changes_by_machine(plant).get(self.machine)
+        product = None if self.cyclic else plant.machine[self.machine].last
+        order, setups = None, []
+        for event in events:
+            if event.kind == SETUP:
+                setups.append(event)
+            elif event.kind == MAINTENANCE:
+                product = None
+            else:
+                following = lots[event.order].product
+                need = NOTHING
+                if changes and product is not None and (event.order != order or event is self.seam):
+                    need = changes.between(product, following, plant)
+                if setups or need.takes != 0:
+                    self._setup(need, setups, product, event)
+                order, product, setups = event.order, following, []
+        self._needless(setups)
+
+    def _setup(self, need: Need, setups: list[Event], source: str | None, step: Event) -> None:
+        def change() -> str:
+            return f"the change from `{source}` to `{self.line.lots[step.order].product}`"
+
+        if need.takes is None:
+            self.faults.append(("forbidden change", f"{step} needs {change()}"))
+        elif not need.takes:
+            self._needless(setups)
+        elif not setups:
+            what = f"{change()} takes {shown(need.takes)}, and there is no setup before {step}"
+            self.faults.append(("setup", what))
+        else:
+            *others, setup = setups
+            self._needless(others)
+            if self.clock.differ(setup.end - setup.start, need.takes, setup.end):
+                self.faults.append(("setup", f"{change()} takes {shown(need.takes)}, not {setup}"))
+            if not self.cyclic:
+                self._in_open_time(setup, need.crew)
+
+    def _needless(self, setups: Sequence[Event]) -> None:
+        self.faults += [("setup", f"nothing calls for {setup}") for setup in setups]
+
+    def _maintenance(self, events: Sequence[Event]) -> None:
+        rules = (rule for rule in self.line.plant.maintenance if self.machine in rule.machines)
+        if (rule := next(rules, None)) is None:
+            stops = [event for event in events if event.kind == MAINTENANCE]
+            self.faults += [("maintenance", f"nothing calls for {stop}") for stop in stops]
+            return
+        takes, every = float(rule.takes), float(rule.every)
+        due = every if rule.first_by is None else float(rule.first_by)
+        for event in events:
+            if event.kind == MAINTENANCE:
+                due = event.end + every
+                if self.clock.differ(event.end - event.start, takes, event.end):
+                    self.faults.append(("maintenance", f"{event} should take {shown(takes)}"))
+                self._in_open_time(event, rule.crew)
+            elif event.kind == STEP and event.end > due and self.clock.before(due, event.end):
+                what = f"{event} ends after maintenance is due at {shown(due)}"
+                self.faults.append(("maintenance", what))
+
+    def _in_open_time(self, stop: Event, crew: str | None) -> None:
+        if self.clock.before(stop.start, 0):
+            self.faults.append(("start", f"{stop} starts before 0"))
+        closed = closed_time(self.line.plant, self.machine, () if crew is None else (crew,))
+        if closed and closed.within(stop.start, stop.end) > self.clock.slack(stop.end):
+            self.faults.append(("closed time", f"{stop} falls in downtime or closed time"))
+        if crew is not None:
+            self.holds.append((crew, Hold(stop.start, stop.end)))
+
+    def _no_idle(self, events: list[Event], steps: Sequence[Event], from_zero: bool) -> None:
+        begin = 0 if from_zero else events.index(steps[0])
+        free = 0.0 if from_zero else steps[0].start
+        for event in events[begin : events.index(steps[-1]) + 1]:
+            if self.clock.before(free, event.start):
+                what = f"nothing is done from {shown(free)} to {shown(event.start)}"
+                self.faults.append(("no idle", what))
+            free = event.end

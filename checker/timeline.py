@@ -1,0 +1,79 @@
+"""The rows of a schedule or a cycle, sorted by order and by machine."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from ..ir.answer import Answer, Stop, TimedStep
+from ..ir.plant import Plant
+from .clock import clock
+from .findings import Findings, shown
+from .loading import Loading
+from .work import lots, routed
+
+STEP, SETUP, MAINTENANCE = "step", "setup", "maintenance"
+
+
+class Event(NamedTuple):
+    """Something that takes up a machine. Events that do not overlap sort by their middle."""
+
+    middle: float
+    row: int
+    kind: str
+    start: float
+    end: float
+    leave: float
+    order: str = ""
+    step: str = ""
+
+    def __str__(self) -> str:
+        what = f"step `{self.step}` of `{self.order}`" if self.kind == STEP else f"a {self.kind}"
+        return f"{what} ({shown(self.start)}..{shown(self.end)})"
+
+
+class Timeline:
+    """Rows that make no sense are reported, and left out."""
+
+    def __init__(
+        self, plant: Plant, answer: Answer, loading: Loading | None, found: Findings
+    ) -> None:
+        self.plant, self.found = plant, found
+        self.clock, self.lots = clock(plant), lots(plant)
+        self.steps = routed(plant, answer.steps, loading, found)
+        self.events: dict[str, list[Event]] = {machine.name: [] for machine in plant.machines}
+        self.lengths: dict[str, list[float]] = {name: [] for name in self.events}
+        self._add_steps(answer.steps)
+
+    def _add_steps(self, rows: Sequence[TimedStep]) -> None:
+        latest, new = self.clock.latest, tuple.__new__
+        taken = set()
+        for number, row in enumerate(rows):
+            order, step, machine, start, end, leave = row
+            given = self.steps.get(order)
+            if not given or given.get(step) is not row or id(row) in taken:
+                continue
+            taken.add(id(row))
+            if -latest < start < latest and -latest < end < latest and -latest < leave < latest:
+                fields = (start + leave) / 2, number, STEP, start, end, leave, order, step
+                self.events[machine].append(new(Event, fields))
+                lot = self.lots[order]
+                self.lengths[machine].append(lot.quantity * lot.tasks[step].on[machine][0])
+            else:
+                self._refuse(f"step `{step}` of `{order}`", row[3:])
+                del given[step]
+
+    def add_stops(self, kind: str, rows: Iterable[Stop]) -> None:
+        latest = self.clock.latest
+        for machine, start, end in rows:
+            if machine not in self.events:
+                self.found.add("unknown name", f"a {kind} is on `{machine}`, which is no machine")
+            elif not (-latest < start < latest and -latest < end < latest):
+                self._refuse(f"a {kind} on `{machine}`", (start, end))
+            elif kind != SETUP or self.clock.differ(start, end, end):
+                self.events[machine].append(Event((start + end) / 2, -1, kind, start, end, end))
+                self.lengths[machine].append(end - start)
+
+    def _refuse(self, what: str, times: Iterable[float]) -> None:
+        listed = ", ".join(map(shown, times))
+        self.found.add("number", f"{what} has times that cannot be checked: {listed}")
