@@ -7,9 +7,10 @@ import math
 import re
 from typing import Any
 
+from .words import UNSAFE
+
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, check_circular=False).encode
-# JSON allows these as they are, but they can drive a terminal or have no UTF-8 form.
-_UNSAFE = re.compile("[\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_UNSAFE = re.compile(f"[{UNSAFE}]")  # JSON itself escapes only the lowest control characters
 
 
 def json_bytes(data: dict[str, Any]) -> bytes:

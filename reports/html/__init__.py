@@ -1,0 +1,77 @@
+"""A report as one HTML page that needs no network, and is not allowed to use one."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from ...ir.explanation import Explanation
+from ...ir.result import Result
+from .. import words
+from ..view import explanation as explanations
+from ..view import result as results
+from ..view.model import Report
+from . import shapes
+
+MOST_ROWS = 2_000  # of one table
+MOST_POINTS = 50  # of a frontier, with their answers
+_FOLDER = Path(__file__).parent / "templates"
+
+
+def result_page(result: Result) -> str:
+    most_rows = MOST_ROWS // 10 if result.frontier else MOST_ROWS
+    return page(results.report(result, most_rows, MOST_POINTS), most_rows)
+
+
+def explanation_page(explanation: Explanation) -> str:
+    return page(explanations.report(explanation), MOST_ROWS, rest="`--json` gives the rest.")
+
+
+def page(report: Report, most_rows: int, rest: str = "`-o result.xlsx` writes the rest.") -> str:
+    template = _environment().get_template("page.html.j2")
+    return template.render(report=report, most_rows=most_rows, rest=rest)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(_FOLDER),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        finalize=_finalize,
+    )
+    style, script = _asset("report.css"), _asset("axis.js", "gantt.js", "page.js")
+    policy = (
+        f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}; "
+        "base-uri 'none'; form-action 'none'"
+    )
+    environment.globals.update(style=style, script=script, policy=policy, shapes=shapes)
+    environment.filters.update(
+        number=words.number,
+        listed=words.listed,
+        counted=words.counted,
+        shortened=words.shortened,
+        of=shapes.percent_of,
+    )
+    return environment
+
+
+def _finalize(value: Any) -> Any:
+    return words.visible(value) if type(value) is str else value
+
+
+def _asset(*names: str) -> Markup:
+    return Markup("".join((_FOLDER / name).read_text(encoding="utf-8") for name in names))
+
+
+def _digest(text: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"

@@ -1,0 +1,214 @@
+"""A plan: what to make and buy, what it costs, and how full the machines are."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from ...ir.answer import Answer, Load
+from ...ir.questions import Plan
+from ...ir.result import Result
+from ..words import counted, listed, number, percent
+from .model import Body, Column, Flow, Flows, Kind, Section, Table
+from .shared import (
+    NOISE,
+    greatest,
+    loading,
+    machine_order,
+    naming,
+    nonzero,
+    share,
+    timed,
+    unit_times,
+)
+
+_MOST_CHARTS = 12
+_PERIOD, _QUANTITY = Column("period", "number"), Column("quantity", "number")
+
+
+def body(result: Result, answer: Answer) -> Body:
+    periods = _question(result).periods
+    flows = _flows(result, answer)
+    loads: dict[str, list[Load]] = defaultdict(list)
+    for load in result.verdict.loads:
+        loads[load.machine].append(load)
+    stock, backlog = "In stock at the end of each period.", "Owed at the end of each period."
+    sections = [
+        Section("What to make", _by_period(result, flows, "made"), note=_calendar(result)),
+        Section("What to buy", _by_period(result, flows, "bought")),
+        Section("Cost", _costs(result)),
+        Section("Machines", _machines(result, loads), note="Load against regular capacity."),
+        Section("Load by period", _heat(result, loads) if periods > 1 else None),
+        _chart(flows) if periods > 1 else Section(""),
+        Section("Backlog", _by_period(result, flows, "backlog"), note=backlog),
+        Section("Stock", _by_period(result, flows, "stock"), note=stock),
+        loading(result.plant, answer),
+        Section("Production", _production(answer), rank="data"),
+        Section("Loads", _loads(result), rank="data"),
+    ]
+    return Body([*_bottleneck(loads, periods), *_supply(flows)], sections)
+
+
+def dispatch(result: Result, answer: Answer) -> Table:
+    """Purchases follow the machines' work, so that the list holds every decision."""
+    plant = result.plant
+    position, unit_time = machine_order(plant), unit_times(plant)
+    starts = [None, *_starts(result)]
+    rows: list[tuple[object, ...]] = [
+        (machine, at, starts[at], "make", product, step, n, n * unit_time(product, step, machine))
+        for product, step, machine, at, n in sorted(
+            answer.allocation, key=lambda row: (position[row.machine], row.period)
+        )
+    ]
+    rows += [
+        (None, row.period, starts[row.period], "buy", row.product, None, row.bought, None)
+        for row in answer.production
+        if nonzero(row.bought)
+    ]
+    columns = [Column("machine"), _PERIOD, Column("period starts", "moment"), Column("activity")]
+    columns += [Column("product"), Column("step"), _QUANTITY, timed("time", plant)]
+    if starts[1] is None:
+        return Table(columns[:2] + columns[3:], [row[:2] + row[3:] for row in rows])
+    return Table(columns, rows)
+
+
+def _question(result: Result) -> Plan:
+    question = result.plant.question("plan")
+    assert isinstance(question, Plan)
+    return question
+
+
+def _starts(result: Result) -> list[float | None]:
+    """The moment at which each period starts, where that has a date."""
+    plan = _question(result)
+    if plan.period_length is None or result.plant.start is None:
+        return [None] * plan.periods
+    return [float(at * plan.period_length) for at in range(plan.periods)]
+
+
+def _period_columns(result: Result, kind: Kind) -> list[Column]:
+    """Headed by their first days where those tell them apart, and else by their numbers."""
+    dates = [None if start is None else result.date(start) for start in _starts(result)]
+    days = list(dict.fromkeys(date.date().isoformat() for date in dates if date))
+    names = days if len(days) == len(dates) else [str(at + 1) for at in range(len(dates))]
+    return [Column(name, kind) for name in names]
+
+
+def _calendar(result: Result) -> str:
+    plan = _question(result)
+    if plan.periods == 1:
+        return ""
+    length = plan.period_length
+    each = f" of {number(float(length))} {result.plant.unit}" if length else ""
+    return f"Units in each of {plan.periods:,} periods{each}."
+
+
+def _flows(result: Result, answer: Answer) -> list[Flow]:
+    periods = _question(result).periods
+    series = {name: [[0.0] * periods for _ in range(4)] for name in result.plant.product}
+    for product, period, *values in answer.production:
+        for row, value in zip(series[product], values, strict=True):
+            row[period - 1] = nonzero(value) or 0.0
+    return [Flow(name, *rows) for name, rows in series.items()]
+
+
+def _by_period(result: Result, flows: Sequence[Flow], field: str) -> Table:
+    rows = [(flow.name, values) for flow in flows if any(values := getattr(flow, field))]
+    kind: Kind = "alert" if field == "backlog" else "number"
+    if _question(result).periods == 1:
+        return Table([Column("product"), Column("quantity", kind)], [(n, *v) for n, v in rows])
+    heading, overall = ("total", sum) if field in ("made", "bought") else ("most", max)
+    return Table(
+        [Column("product"), Column(heading, kind), *_period_columns(result, kind)],
+        [(name, overall(values), *(value or None for value in values)) for name, values in rows],
+    )
+
+
+def _chart(flows: Sequence[Flow]) -> Section:
+    active = [flow for flow in flows if any(map(any, flow[1:]))]
+    note = ""
+    if len(active) > _MOST_CHARTS:
+        sums = (
+            [sum(values) for values in zip(*(flow[field] for flow in active), strict=True)]
+            for field in (1, 2, 3, 4)
+        )
+        note = f"All {len(active):,} products together, then those with most backlog and stock."
+        active.sort(key=lambda flow: (-sum(flow.backlog), -sum(flow.stock), -sum(flow.made)))
+        active = [Flow("All products", *sums), *active[: _MOST_CHARTS - 1]]
+    return Section("Supply, stock and backlog", chart=Flows(active) if active else None, note=note)
+
+
+def _costs(result: Result) -> Table:
+    costs = result.verdict.costs
+    total = sum(costs.values())
+    return Table(
+        [Column("kind"), Column("cost", "number"), Column("share", "meter")],
+        [(kind, cost, share(cost, total)) for kind, cost in costs.items() if nonzero(cost)],
+    )
+
+
+def _totals(loads: Sequence[Load]) -> tuple[float, float]:
+    return sum(load.load for load in loads), sum(load.capacity for load in loads)
+
+
+def _full(load: Load) -> bool:
+    return load.load > NOISE and load.load >= load.capacity * (1 - NOISE)
+
+
+def _machines(result: Result, loads: dict[str, list[Load]]) -> Table:
+    """The fullest first, so that a cut list keeps what matters."""
+    rows = []
+    for name, periods in loads.items():
+        load, capacity = _totals(periods)
+        overtime = nonzero(sum(period.overtime for period in periods))
+        full = sum(map(_full, periods)) if periods[1:] else 0
+        rows.append((name, load, capacity, share(load, capacity), overtime, full or None))
+    rows.sort(key=lambda row: -round(row[3] or 0, 6))
+    plant = result.plant
+    columns = [Column("machine"), timed("load", plant), timed("capacity", plant)]
+    columns += [Column("used", "meter"), timed("overtime", plant), Column("periods full", "number")]
+    return Table(columns, rows).trimmed()
+
+
+def _heat(result: Result, loads: dict[str, list[Load]]) -> Table:
+    columns = _period_columns(result, "heat")
+    rows = []
+    for name, periods in loads.items():
+        shares = {load.period: share(load.load, load.capacity) for load in periods}
+        rows.append((name, *(shares.get(at + 1) for at in range(len(columns)))))
+    return Table([Column("machine"), *columns], rows)
+
+
+def _production(answer: Answer) -> Table:
+    numbers = [Column(name, "number") for name in ("made", "bought", "stock", "backlog")]
+    return Table([Column("product"), _PERIOD, *numbers], answer.production)
+
+
+def _loads(result: Result) -> Table:
+    times = [timed(name, result.plant) for name in ("load", "capacity", "overtime")]
+    return Table([Column("machine"), _PERIOD, *times], result.verdict.loads)
+
+
+def _bottleneck(loads: dict[str, list[Load]], periods: int) -> list[str]:
+    shares = {name: share(*_totals(rows)) or 0.0 for name, rows in loads.items()}
+    if not (names := greatest(shares)):
+        return []
+    used = f"at {percent(shares[names[0]])} of capacity"
+    if not any(_full(load) for rows in loads.values() for load in rows):
+        return [f"No machine is full. {naming('busiest machine', names)}, {used}."]
+    full = len({load.period for name in names for load in loads[name] if _full(load)})
+    often = f", and full in {full:,} of {periods:,} periods" if periods > 1 and full else ""
+    findings = [f"{naming('bottleneck', names)}, {used}{often}."]
+    overtime = [name for name, rows in loads.items() if any(nonzero(r.overtime) for r in rows)]
+    return findings + [f"Overtime is needed on {listed(overtime)}."] * bool(overtime)
+
+
+def _supply(flows: Sequence[Flow]) -> list[str]:
+    findings = []
+    if not any(any(flow.made) for flow in flows):
+        findings.append("Nothing is made.")
+    if late := [flow.name for flow in flows if any(flow.backlog)]:
+        findings.append(f"Demand is met late for {counted(len(late), 'product')}: {listed(late)}.")
+    if owed := [flow.name for flow in flows if flow.backlog[-1]]:
+        findings.append(f"Still owed at the end: {listed(owed)}.")
+    return findings

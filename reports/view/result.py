@@ -1,0 +1,142 @@
+"""The report of a result, whatever its question and status."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import PurePath
+
+from ...ir.result import Result
+from ..words import counted, number
+from . import balance, configure, objective, plan, schedule
+from .model import Column, Figure, Report, Section, Table
+
+_QUESTIONS = {
+    "plan": (plan.body, plan.dispatch),
+    "balance": (balance.body, balance.dispatch),
+    "schedule": (schedule.body, schedule.dispatch),
+    "cycle": (schedule.body, schedule.dispatch),
+    "configure": (configure.body, configure.dispatch),
+}
+DISPATCH = "Dispatch list"
+
+
+def report(result: Result, most_rows: int | None = None, most_points: int | None = None) -> Report:
+    """A dispatch list of more than `most_rows`, and points past `most_points`, are omitted."""
+    plant, answer = result.plant, result.answer
+    title = plant.name or (PurePath(plant.sources[0]).stem if plant.sources else "") or "Plant"
+    notes = ["Interrupted: this is the best that was found so far."] * result.interrupted
+    head = Report(
+        title,
+        result.question,
+        result.status,
+        _summary(result),
+        notes=[*notes, *result.notes] if answer else result.notes,
+        dates=result.date,
+    )
+    if answer is None:
+        return replace(head, findings=_advice(result), sections=_kept([_conflict(result)]))
+    if result.frontier:
+        findings, sections = objective.frontier(result)
+        points = [
+            replace(report(point, most_rows), title=f"Point {at}")
+            for at, point in enumerate(result.frontier[:most_points], 1)
+        ]
+        rest = len(result.frontier) - len(points)
+        omitted = [f"the answers of {counted(rest, 'more point')}"] if rest else []
+        return replace(head, findings=findings, sections=sections, points=points, omitted=omitted)
+    findings, sections = _QUESTIONS[result.question][0](result, answer)
+    sections = [*sections[:1], _levels(result), *sections[1:]]
+    if most_rows is None or len(answer.allocation) + len(answer.steps) <= most_rows:
+        sections.append(Section(DISPATCH, dispatch(result).trimmed(), rank="detail"))
+    else:
+        head = replace(head, omitted=["the dispatch list"])
+    return replace(head, figures=_figures(result), findings=findings, sections=_kept(sections))
+
+
+def dispatch(result: Result) -> Table:
+    """The work of each machine or line, in running order. A frontier lists each point's."""
+    if result.answer is None:
+        conflict = _conflict(result).table
+        assert conflict
+        status = Table([Column("status"), Column("summary")], [(result.status, _summary(result))])
+        return conflict if conflict.rows else status
+    if not result.frontier:
+        return _QUESTIONS[result.question][1](result, result.answer)
+    tables = [dispatch(point) for point in result.frontier]
+    rows = [(at, *row) for at, table in enumerate(tables, 1) for row in table.rows]
+    return Table([Column("point", "number"), *tables[0].columns], rows)
+
+
+def _kept(sections: list[Section]) -> list[Section]:
+    return [section for section in sections if not section.empty]
+
+
+def _summary(result: Result) -> str:
+    if result.status == "infeasible":
+        return "no answer can keep all the rules of this plant."
+    bound = None if result.bound is None else number(result.bound)
+    sums = result.plant.question(result.question).sums
+    if result.answer is None:
+        until = "before the interruption" if result.interrupted else "within the limit"
+        least = f" None can have {objective.named(sums[0])} below {bound}." if bound else ""
+        return f"no answer was found {until}.{least}"
+    proved = result.status == "optimal"
+    if result.frontier:
+        pair = " versus ".join(map(objective.named, sums))
+        rest = "and there is no other" if proved else "but there may be more, or better ones"
+        return f"{counted(len(result.frontier), 'point')} of {pair}, {rest}."
+    values = ", then ".join(objective.stated(result, weights) for weights in sums)
+    if proved:
+        proof = "No answer is better."
+    elif (gap := _gap(result)) == 0:
+        proof = f"Only {objective.named(sums[0])} is proved to be the least."
+    elif bound:
+        spread = "" if gap is None else f", a gap of {number(100 * gap, 1)}%"
+        proof = f"No answer is below {bound}{spread}."
+    else:
+        proof = "A better answer may exist."
+    return f"{values}. {proof} Found by {result.backend}."
+
+
+def _gap(result: Result) -> float | None:
+    """As a share of the objective, like `--gap`."""
+    if result.objective is None or result.bound is None:
+        return None
+    spread = max(0.0, result.objective - result.bound)
+    return spread / abs(result.objective) if result.objective else (None if spread else 0.0)
+
+
+def _figures(result: Result) -> list[Figure]:
+    figures = objective.figures(result)
+    if result.status == "feasible" and result.bound is not None:
+        first = result.plant.question(result.question).sums[0]
+        figures.append(Figure("bound", result.bound, objective.unit_of(result, first)))
+    return figures
+
+
+def _advice(result: Result) -> list[str]:
+    if result.status == "unknown":
+        return ["That does not prove that there is none. A longer `--time-limit` may find one."]
+    return [] if result.conflict else ["No small set of facts was found to be the cause."]
+
+
+def _conflict(result: Result) -> Section:
+    """A file goes by its last name where that is enough, so no folder shows in a report."""
+    files = list(dict.fromkeys(clash.file for clash in result.conflict if clash.file))
+    short = {file: PurePath(file).name for file in files}
+    names = short if len(set(short.values())) == len(files) else {file: file for file in files}
+    rows = [
+        (":".join(str(part) for part in (names.get(file or ""), line) if part) or None, message)
+        for message, file, line in result.conflict
+    ]
+    table = Table([Column("where"), Column("fact", "prose")], rows).trimmed()
+    return Section("Conflict", table, note="These facts cannot all hold.", rank="essential")
+
+
+def _levels(result: Result) -> Section:
+    columns = [Column("level"), Column("status")]
+    table = Table(
+        [*columns, Column("objective", "number"), Column("bound", "number")], result.levels
+    )
+    note = "Each within its own terms. The status at the top speaks of all routes."
+    return Section("Levels", table, note=note, rank="essential")

@@ -1,0 +1,89 @@
+"""What several questions say alike."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from functools import cache
+
+from ...ir.answer import Answer
+from ...ir.plant import Plant
+from ...ir.result import Result
+from ..words import listed, number, when
+from .model import Column, Section, Table
+
+NOISE = 1e-6
+
+
+def share(part: float, whole: float) -> float | None:
+    return part / whole if whole > 0 else None
+
+
+def nonzero(value: float) -> float | None:
+    return value if abs(value) > 1e-9 else None
+
+
+def timed(heading: str, plant: Plant) -> Column:
+    return Column(f"{heading} ({plant.unit})", "number")
+
+
+def dated(heading: str, plant: Plant) -> Column:
+    return Column(heading if plant.start else f"{heading} ({plant.unit})", "moment")
+
+
+def moment(result: Result, time: float) -> str:
+    date = result.date(time)
+    return f"on {when(date)}" if date else f"at {number(time)} {result.plant.unit}"
+
+
+def greatest(values: Mapping[str, float]) -> list[str]:
+    """The names that tie for the greatest value, if that is above 0."""
+    top = max(values.values(), default=0.0)
+    return [name for name, value in values.items() if value > 0 and value >= top * (1 - NOISE)]
+
+
+def naming(role: str, names: list[str]) -> str:
+    """`The bottleneck is saw`, or `The bottlenecks are saw and mill`."""
+    return f"The {role}{'s are' if names[1:] else ' is'} {listed(names)}"
+
+
+def stage_of(plant: Plant) -> dict[str, str]:
+    return {machine: stage.name for stage in plant.stages for machine in stage.machines}
+
+
+def machine_order(plant: Plant) -> dict[str, int]:
+    """Each machine's position: in flow order, and else as declared."""
+    names = dict.fromkeys([*stage_of(plant), *plant.machine])
+    return {name: at for at, name in enumerate(names)}
+
+
+def unit_times(plant: Plant) -> Callable[[str, str, str], float]:
+    """The time of one unit, by product, step and machine."""
+    steps = {(p.name, step.name): step for p in plant.products for step in p.steps}
+
+    @cache
+    def unit_time(product: str, step: str, machine: str) -> float:
+        return float(steps[product, step].on[machine].takes / plant.machine[machine].speed)
+
+    return unit_time
+
+
+def loading(plant: Plant, answer: Answer) -> Section:
+    tools = defaultdict(list)
+    for machine, tool in answer.loading:
+        tools[machine].append(plant.tool[tool])
+    rows = []
+    for name in sorted(tools, key=machine_order(plant).__getitem__):
+        used = float(sum(tool.size_on.get(name, tool.size) for tool in tools[name]))
+        magazine = plant.machine[name].magazine
+        room = None if magazine is None else float(magazine)
+        names = ", ".join(tool.name for tool in tools[name])
+        rows.append((name, used, room, share(used, room or 0), names))
+    columns = [
+        Column("machine"),
+        Column("space", "number"),
+        Column("magazine", "number"),
+        Column("filled", "meter"),
+        Column("loaded", "prose"),
+    ]
+    return Section("Tools and feeders", Table(columns, rows).trimmed())

@@ -1,0 +1,78 @@
+"""Names, numbers and moments as people read them, the same in every locale."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+
+from ..ir.result import tidy
+
+_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+# Characters that drive a terminal, reorder the text around them, or have no UTF-8 form.
+UNSAFE = "\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff"
+_HIDDEN = re.compile(f"[\x00-\x1f{UNSAFE}]")
+
+
+def visible(text: str) -> str:
+    """The text with those characters spelled out. Joiners stay, since some scripts need them."""
+    if text.isprintable():
+        return text
+    return _HIDDEN.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def shortened(text: str, most: int) -> str:
+    """Cut in the middle, since long names tend to differ at their ends."""
+    if len(text) <= most:
+        return text
+    tail = (most - 1) // 3
+    return f"{text[: most - 1 - tail]}…{text[len(text) - tail :]}"
+
+
+def decimals(values: Iterable[float]) -> int:
+    """How many places, up to two, show all of these."""
+    places = 0
+    for value in values:
+        while places < 2 and abs(value - round(value, places)) > 1e-7:
+            places += 1
+    return places
+
+
+def number(value: float, places: int | None = None) -> str:
+    """Without `places`, at least six digits are kept. A small value never reads as 0."""
+    value = tidy(float(value))
+    if not abs(value) < 1e15:
+        return f"{value:.6g}"
+    if places is None:
+        digits = max(2, 5 - math.floor(math.log10(abs(value)))) if value else 2
+        return f"{value:,.{digits}f}".rstrip("0").rstrip(".")
+    if value and not round(value, places):
+        return f"{value:.1g}"
+    return f"{value:,.{places}f}"
+
+
+def percent(share: float) -> str:
+    """Only what is empty reads 0%, and only what is full reads 100%."""
+    share = round(share, 6)
+    if 0 < share < 0.01:
+        return "<1%"
+    if 1 < share < 1.01:
+        return "101%"
+    return "99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def when(date: datetime, seconds: bool | None = None) -> str:
+    exact = bool(date.second) if seconds is None else seconds
+    return f"{_DAYS[date.weekday()]} {date.isoformat(' ', 'seconds' if exact else 'minutes')}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Sequence[str], most: int = 3) -> str:
+    """`a, b and c`, or `a, b and 7 more`."""
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return f"{', '.join(names[:-1])} and {names[-1]}" if names[1:] else "".join(names)

@@ -1,0 +1,170 @@
+"""A result as an Excel workbook: a summary, its tables, and each machine's dispatch list."""
+
+from __future__ import annotations
+
+import io
+import re
+import tempfile
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from functools import cache
+from typing import Any
+
+import xlsxwriter
+
+from ..ir.result import Result, tidy
+from .view.model import Column, Dates, Report, Table
+from .view.result import DISPATCH, dispatch, report
+from .words import counted, shortened, visible
+
+MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_384  # what a sheet holds, below its headings
+MOST_MACHINES = 200  # more sheets than this help nobody, and each is an open file
+LARGE = 50_000  # rows from which the dispatch list is written only once, and through the disk
+_LONGEST_TEXT = 32_767
+_SAMPLE = 500  # rows that decide a column's width and number format
+
+
+def workbook_bytes(result: Result) -> bytes:
+    whole = report(result, most_rows=-1, most_points=1)
+    tables, notes = _tables(result, whole)
+    notes += [
+        f"{name} has {counted(len(table.rows), 'row')} and {counted(len(table.columns), 'column')},"
+        " more than a sheet holds. It goes on in the sheets that follow it."
+        for name, table in tables
+        if len(table.rows) > MOST_ROWS or len(table.columns) > MOST_COLUMNS
+    ]
+    large = sum(len(table.rows) for _, table in tables) > LARGE
+    output = io.BytesIO()
+    with tempfile.TemporaryDirectory() as folder:
+        options = {"in_memory": not large, "constant_memory": large, "tmpdir": folder}
+        book = xlsxwriter.Workbook(output, options | {"nan_inf_to_errors": True})
+        # A fixed date keeps the bytes the same from run to run.
+        book.set_properties({"title": _text(whole.title), "created": datetime(2000, 1, 1)})
+        writer = _Writer(book, whole.dates)
+        writer.summary(whole, notes)
+        for name, table in tables:
+            for piece in _pieces(table):
+                writer.sheet(name, piece)
+        book.close()
+    return output.getvalue()
+
+
+def _tables(result: Result, whole: Report) -> tuple[list[tuple[str, Table]], list[str]]:
+    """The sheets after the summary, and what the summary must say of them."""
+    sections = [section for part in (whole, *whole.points) for section in part.sections]
+    tables = [(section.title, section.table) for section in sections if section.table]
+    if result.answer is None:
+        return tables, []
+    notes = []
+    if result.frontier:
+        notes.append("The sheets are those of point 1, but for `Frontier` and `All points`.")
+        tables.insert(1, ("All points", dispatch(result).trimmed()))
+    work = dispatch(result.frontier[0] if result.frontier else result)
+    tables.append((DISPATCH, work.trimmed()))
+    machines = defaultdict(list)
+    for row in work.rows:
+        if row[0] is not None:
+            machines[row[0]].append(row)
+    if len(machines) > MOST_MACHINES or len(work.rows) > LARGE:
+        notes.append(f"There is too much for a sheet for each machine: filter `{DISPATCH}`.")
+    else:
+        tables += [(name, Table(work.columns, rows).trimmed()) for name, rows in machines.items()]
+    return tables, notes
+
+
+def _pieces(table: Table) -> Iterator[Table]:
+    """The table in parts that fit a sheet. Each repeats the first column."""
+    for left in range(1, max(2, len(table.columns)), MOST_COLUMNS - 1):
+        span = slice(left, left + MOST_COLUMNS - 1)
+        columns, rows = [table.columns[0], *table.columns[span]], table.rows
+        if len(columns) < len(table.columns):
+            rows = [(row[0], *row[span]) for row in rows]
+        for top in range(0, max(1, len(rows)), MOST_ROWS):
+            yield Table(columns, rows[top : top + MOST_ROWS])
+
+
+def _text(value: str) -> str:
+    return shortened(visible(value), _LONGEST_TEXT)
+
+
+class _Writer:
+    """Text goes only through `write_string`, which makes no formula, number or link of it."""
+
+    def __init__(self, book: Any, dates: Dates) -> None:
+        self._book, self._dates = book, cache(dates)
+        self._format = cache(lambda **properties: book.add_format(properties))
+        self._taken = {"history"}  # Excel keeps this name for itself
+
+    def summary(self, whole: Report, notes: list[str]) -> None:
+        sheet = self._add("Summary")
+        sheet.hide_gridlines(2)
+        sheet.set_column(0, 0, 26)
+        sheet.set_column(1, 1, 100)
+        sheet.write_string(0, 0, _text(whole.title), self._format(bold=True, font_size=16))
+        rows: list[tuple[str, str | float]] = [("question", whole.topic), ("status", whole.status)]
+        rows.append(("answer", whole.summary))
+        rows += [(f"{name} ({unit})" if unit else name, n) for name, n, unit in whole.figures]
+        rows += [("finding", finding) for finding in whole.findings]
+        rows += [("note", note) for note in (*whole.notes, *notes)]
+        style = self._format(align="left", valign="top", text_wrap=True)
+        for at, (label, value) in enumerate(rows, 2):
+            sheet.write_string(at, 0, label, self._format(bold=True, valign="top"))
+            if isinstance(value, str):
+                sheet.write_string(at, 1, _text(value), style)
+            else:
+                sheet.write_number(at, 1, tidy(value), style)
+
+    def sheet(self, name: str, table: Table) -> None:
+        sheet = self._add(name)
+        sheet.freeze_panes(1, 1)
+        sheet.repeat_rows(0)
+        sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
+        writers = []
+        for at, column in enumerate(table.columns):
+            texts = table.texts(at, _SAMPLE, self._dates)
+            width = max([len(column.heading) + 2, *map(len, texts)]) + 2
+            sheet.set_column(at, at, min(width, 60))
+            style = self._format(bold=True, bg_color="#1F3A5F", font_color="#FFFFFF")
+            sheet.write_string(0, at, _text(column.heading), style)
+            writers.append(self._cell_writer(sheet, at, column, texts))
+        for at, row in enumerate(table.rows, 1):
+            for write, value in zip(writers, row, strict=True):
+                if value is not None:
+                    write(at, value)
+
+    def _cell_writer(
+        self, sheet: Any, at: int, column: Column, texts: list[str]
+    ) -> Callable[[int, Any], object]:
+        if not column.numeric:
+            style = self._format(num_format="@", text_wrap=column.kind == "prose")
+            safe = cache(_text)
+            return lambda row, value: sheet.write_string(row, at, safe(value), style)
+        style = self._format(num_format="0%" if column.kind in ("meter", "heat") else "General")
+        seconds = ":ss" * any(text.count(":") == 2 for text in texts)
+        calendar = self._format(num_format=f"ddd yyyy-mm-dd hh:mm{seconds}")
+
+        def number(row: int, value: float) -> object:
+            return sheet.write_number(row, at, tidy(value), style)
+
+        def moment(row: int, value: float) -> object:
+            if not (date := self._dates(value)):
+                return number(row, value)
+            if date.year <= 1900:  # before Excel's calendar, or within its false leap year
+                return sheet.write_string(row, at, date.isoformat(" "))
+            return sheet.write_datetime(row, at, date, calendar)
+
+        return moment if column.kind == "moment" else number
+
+    def _add(self, wanted: str) -> Any:
+        """Excel's names have at most 31 UTF-16 units, lack some signs, and ignore case."""
+        legal = re.sub(r"[\[\]:*?/\\\U00010000-\U0010ffff]|^'|'$", "_", visible(wanted)) or "_"
+        name, count = shortened(legal, 31), 1
+        while name.upper().casefold() in self._taken:
+            count += 1
+            name = f"{shortened(legal, 28 - len(str(count)))} ({count})"
+        self._taken.add(name.upper().casefold())
+        sheet = self._book.add_worksheet(name)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        return sheet
