@@ -1,0 +1,121 @@
+"""How late an order can end in the model. A horizon that may be too short proves nothing."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from ...ir.questions import Weights
+from ...ir.shop import Choice, Closure, Shop, Task
+from ..goal import Goal, noise
+from .bounds import Bounds
+
+_MOST_WEEKS = 60  # of shifts that a model holds only for the sake of a proof
+
+
+class Horizon(NamedTuple):
+    latest: list[int]  # by job
+    safe: bool  # is some best schedule sure to keep within it?
+
+
+class Known(NamedTuple):
+    """A schedule that meets the goal's caps: its objective, and its makespan in ticks."""
+
+    value: float
+    makespan: int
+
+
+def horizon(shop: Shop, bounds: Bounds, goal: Goal, known: Known | None) -> Horizon:
+    latest = [enough_time(shop)] * len(shop.jobs)
+    limits = [(cap.weights, cap.limit) for cap in goal.caps]
+    limits += [(goal.weights, known.value)] if known else []
+    for weights, limit in limits:
+        for job, end in _ends_within(shop, bounds, weights, Fraction(limit + noise(limit))):
+            latest[job] = min(latest[job], end)
+    for at, order in enumerate(shop.jobs):
+        if order.deadline is not None:
+            latest[at] = min(latest[at], order.deadline)
+    if not (week := max((closure.week for closure in _closures(shop)), default=0)):
+        return Horizon(latest, True)
+    likely = 2 * known.makespan if known else 6 * bounds.makespan
+    affordable = max(likely + 2 * week, _MOST_WEEKS * week if len(shop.tasks) <= 30 else 0)
+    safe = all(end <= affordable for end in latest)
+    return Horizon([min(end, affordable) for end in latest], safe)
+
+
+def closure_of(shop: Shop, machine: int, crews: tuple[int, ...]) -> Closure:
+    closure = shop.machines[machine].closed
+    for crew in crews:
+        if shop.crews[crew].closed:
+            closure |= shop.crews[crew].closed
+    return closure
+
+
+def enough_time(shop: Shop) -> int:
+    """If there is a schedule, a best one ends by then, for any of the measures.
+
+    After the last dated fact, a stretch in which nothing runs or travels can be cut out of any
+    schedule (in whole weeks, where there are shifts), and no measure gets worse. Each step needs
+    at most one setup or maintenance before it. So all that is left is these, one after another.
+    """
+    closures = list(_closures(shop))
+    week = max((closure.week for closure in closures), default=0)
+    dates = [job.release for job in shop.jobs] + [task.fixed or 0 for task in shop.tasks]
+    dates += [closure.once[-1][1] for closure in closures if closure.once]
+    upkeep = [machine.upkeep.ticks if machine.upkeep else 0 for machine in shop.machines]
+    tables = dict.fromkeys(machine.setups for machine in shop.machines if machine.setups)
+    longest = {table: int(table.ticks.max()) for table in tables}
+    before = [
+        max(ticks, longest[machine.setups] if machine.setups else 0)
+        for machine, ticks in zip(shop.machines, upkeep, strict=True)
+    ]
+    busy = sum(
+        max(_longest(shop, task, choice) + before[choice.machine] for choice in task.choices)
+        for task in shop.tasks
+    )
+    busy += sum(sum(job.transport) for job in shop.jobs)
+    uncut = week
+    if shop.no_idle and any(upkeep):
+        # Maintenances in a row may fill a gap. They can be cut only by a length that all divide.
+        uncut = math.lcm(week or 1, *filter(None, upkeep)) + 2 * max(upkeep)
+    return max(dates, default=0) + busy + (3 * len(shop.tasks) + 1) * uncut
+
+
+def _longest(shop: Shop, task: Task, choice: Choice) -> int:
+    if not task.pausable:
+        return choice.ticks
+    closure = closure_of(shop, choice.machine, task.crews)
+    opened = closure.week - sum(end - begin for begin, end in closure.weekly)
+    return (choice.ticks // opened + 2) * closure.week if opened else choice.ticks
+
+
+def _closures(shop: Shop) -> Iterator[Closure]:
+    yield from (machine.closed for machine in shop.machines)
+    yield from (crew.closed for crew in shop.crews)
+
+
+def _ends_within(
+    shop: Shop, bounds: Bounds, weights: Weights, limit: Fraction
+) -> Iterator[tuple[int, int]]:
+    """Latest ends of jobs, if the weighted sum is at most `limit`."""
+    slack = (limit - bounds.of(weights)) if shop.jobs else Fraction(0)
+    pairs = list(enumerate(zip(shop.jobs, bounds.completion, strict=True)))
+    for name, weight in weights.items():
+        if not weight:
+            continue
+        most = (bounds.measure(name) + slack / weight) / shop.tick
+        if name == "makespan":
+            yield from ((at, math.floor(most)) for at, _ in pairs)
+        elif name == "max_lateness":
+            dated = ((at, job.due) for at, (job, _) in pairs if job.due is not None)
+            yield from ((at, due + math.floor(most)) for at, due in dated)
+        elif name == "weighted_tardiness":
+            for at, (job, end) in pairs:
+                if job.due is not None and job.weight:
+                    yield at, max(job.due, end) + slack // (weight * shop.tick * job.weight)
+        elif name in ("weighted_completion", "mean_completion"):
+            most *= len(pairs) if name == "mean_completion" else 1
+            spare = most - sum(job.weight * end for _, (job, end) in pairs)
+            yield from ((at, end + spare // job.weight) for at, (job, end) in pairs if job.weight)

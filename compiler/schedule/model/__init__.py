@@ -1,0 +1,44 @@
+"""The constraint model of a schedule: one function for each family of constraints."""
+
+from __future__ import annotations
+
+from ....ir.constraint import ConstraintBuilder, ConstraintModel
+from ....ir.shop import Shop
+from ...goal import Goal
+from . import machines, measures, ordering, routes, sequences, stages, steps
+from .variables import Scope, Variables
+
+FAMILIES = (
+    routes.choose_machines,
+    routes.load_tools,
+    routes.choose_visits,
+    steps.time_steps,
+    steps.follow_predecessors,
+    steps.one_place_at_a_time,
+    stages.form_stays,
+    stages.move_between_stages,
+    ordering.keep_given_order,
+    ordering.common_order,
+    ordering.rank_twins,
+    sequences.sequence_machines,
+    machines.occupy_machines,
+    machines.work_without_a_break,
+    machines.avoid_closed_time,
+    machines.share_crews,
+)
+
+
+def build(shop: Shop, scope: Scope, goal: Goal) -> tuple[ConstraintModel, Variables]:
+    model = Variables(ConstraintBuilder(shop.name), shop, scope)
+    for family in FAMILIES:
+        family(model)
+    wanted = {name: measures.MEASURES[name](model) for name in goal.measures}
+    return goal.close(model.builder, wanted), model
+
+
+def build_routes(shop: Shop) -> tuple[ConstraintModel, Variables]:
+    """Only the machines and the loading, without any times: a relaxation."""
+    model = Variables(ConstraintBuilder(shop.name), shop, Scope(()))
+    for family in (routes.choose_machines, routes.load_tools, routes.choose_visits):
+        family(model)
+    return model.builder.build(0), model

@@ -1,0 +1,85 @@
+"""A solver's values as a timetable."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from ....ir.shop import Busy, Placed, Timetable
+from .ordering import pacing_machine
+from .variables import Maybe, Stay, Succession, Variables
+
+
+def _holds(maybe: Maybe, values: Sequence[int]) -> bool:
+    return maybe is None or maybe.value(values)
+
+
+def chosen_machines(model: Variables, values: Sequence[int]) -> list[int]:
+    return [next(m for m, lit in on.items() if _holds(lit, values)) for on in model.on]
+
+
+def decode(model: Variables, values: Sequence[int]) -> Timetable:
+    machines = chosen_machines(model, values)
+    sequence = _sequence(model, values, machines)
+    position = {job: at for at, job in enumerate(sequence or ())}
+    tours = {m: list(_tour(ways, values)) for m, ways in model.successions.items()}
+    turn = {way.second: at for tour in tours.values() for at, way in enumerate(tour)}
+    stays = [stay for stay in model.stays if _holds(stay.present, values)]
+    last_of = {stay.job: stay for stay in stays}
+    # Only among steps of zero length does this say more than their times.
+    stays.sort(key=lambda stay: (position.get(stay.job, 0), turn.get(stay, 0)))
+    tasks = []
+    for stay in stays:
+        times = sorted(
+            (model.timings[task].start.value(values), model.timings[task].end.value(values), task)
+            for task in stay.tasks
+            if machines[task] in stay.on
+        )
+        for start, end, task in times:
+            held = task == times[-1][2] and stay is not last_of[stay.job]
+            leave = stay.leave.value(values) if held else end
+            tasks.append(Placed(task, machines[task], start, end, leave))
+    maintenance = list(_maintenance(model, values))
+    setups = list(_setups(model, values, tours))
+    return Timetable(tasks, setups, maintenance, sequence)
+
+
+def _tour(ways: Sequence[Succession], values: Sequence[int]) -> Iterator[Succession]:
+    following = {way.first: way for way in ways if way.chosen.value(values)}
+    stay: Stay | None = None
+    while stay in following:
+        yield following[stay]
+        stay = following[stay].second
+
+
+def _sequence(model: Variables, values: Sequence[int], machines: Sequence[int]) -> list[int] | None:
+    shop = model.shop
+    if shop.sequence is not None or not shop.same_order:
+        return None if shop.sequence is None else list(shop.sequence)
+    keys = {job: rank.value(values) for job, rank in model.ranks.items()}
+    pacer = pacing_machine(model)
+    for task, timing, machine in zip(shop.tasks, model.timings, machines, strict=True):
+        if machine == pacer and (timing.end - timing.start).value(values):
+            keys[task.job] = timing.start.value(values)
+    return sorted(keys, key=keys.__getitem__)
+
+
+def _maintenance(model: Variables, values: Sequence[int]) -> Iterator[Busy]:
+    for machine, _, interval in model.maintenance:
+        upkeep = model.shop.machines[machine].upkeep
+        if upkeep and _holds(interval.present, values):
+            start, end = interval.start.value(values), interval.end.value(values)
+            starts = range(start, end, upkeep.ticks) if upkeep.ticks else (start,)
+            yield from (Busy(machine, each, each + upkeep.ticks) for each in starts)
+
+
+def _setups(
+    model: Variables, values: Sequence[int], tours: dict[int, list[Succession]]
+) -> Iterator[Busy]:
+    serviced = {stay for _, stay, span in model.maintenance if _holds(span.present, values)}
+    placed = {stay: span for _, stay, span in model.setups if _holds(span.present, values)}
+    for machine, tour in tours.items():
+        for way in tour:
+            if way.setup > 0 and way.second not in serviced:
+                # One that is free to move runs just before the work.
+                end = placed[way.second].end if way.second in placed else way.second.start
+                yield Busy(machine, end.value(values) - way.setup, end.value(values))

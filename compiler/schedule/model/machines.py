@@ -1,0 +1,102 @@
+"""The room that machines and crews have."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ....ir.constraint import Interval, Labels, Rule
+from ....ir.expression import Term, total
+from ....ir.shop import Closure
+from .variables import Stay, Variables
+
+
+def occupy_machines(model: Variables) -> None:
+    rule = model.builder.rule("one_at_a_time", "A machine does one thing at a time.")
+    pool = model.builder.rule("pool", "A pool does as many things at a time as it has machines.")
+    for machine, stays in model.stays_on.items():
+        held = model.held[machine] + [_occupation(model, stay, machine) for stay in stays]
+        labels = (model.machine_name(machine),)
+        if model.width(machine) > 1:
+            pool.cumulative(labels, held, model.width(machine))
+        # Where all of it avoids the machine's closed time, that constraint says this too.
+        elif not set(held) <= set(model.unbroken[machine, model.shop.machines[machine].closed]):
+            rule.no_overlap(labels, held)
+
+
+def _occupation(model: Variables, stay: Stay, machine: int) -> Interval:
+    """From the stay's start until the order leaves."""
+    runs = [model.timings[task].intervals.get(machine) for task in stay.tasks]
+    if len(runs) == 1 and runs[0] and stay.leave is stay.end:
+        return runs[0]
+    lit = stay.on[machine]
+    # The steps that are here whenever the stay is: those with no other stage to go to.
+    least = sum(
+        model.range_of(run.size)[0]
+        for task, run in zip(stay.tasks, runs, strict=True)
+        if run and (len(runs) == 1 or model.on[task].keys() <= stay.on.keys())
+    )
+    labels = (*stay.labels, model.machine_name(machine))
+    most = max(model.range_of(stay.leave - stay.start)[1], least)
+    size = model.builder.integer("stay_length", labels, least, most)
+    return model.builder.interval("stay", labels, stay.start, size, stay.leave, lit)
+
+
+def work_without_a_break(model: Variables) -> None:
+    """Where nothing comes between stays, they touch if they fill the span that they lie in."""
+    if not model.shop.no_idle:
+        return
+    builder = model.builder
+    rule = builder.rule("no_idle", "A machine goes on without a break.")
+    for machine, stays in model.stays_on.items():
+        if machine in model.successions:
+            continue
+        name = model.machine_name(machine)
+        begins = builder.integer("begins", (name,), 0, 0 if model.shop.from_zero else model.horizon)
+        ends = builder.integer("ends", (name,), 0, model.horizon)
+        for stay in stays:
+            rule.row((name, *stay.labels), stay.start >= begins, stay.on[machine])
+            rule.row((name, *stay.labels), stay.end <= ends, stay.on[machine])
+        rule.row((name,), ends.equals(begins + time_worked(model, machine)))
+
+
+def time_worked(model: Variables, machine: int) -> Term:
+    """The length of the machine's steps, with their pauses."""
+    tasks = (task for stay in model.stays_on[machine] for task in stay.tasks)
+    runs = (model.timings[task].intervals.get(machine) for task in tasks)
+    return total(model.length_if_present(run) for run in runs if run)
+
+
+def avoid_closed_time(model: Variables) -> None:
+    rule = model.builder.rule("open_time", "Nothing runs in downtime or closed time.")
+    fixed: dict[Closure, list[Interval]] = {}
+    for (machine, closure), intervals in model.unbroken.items():
+        if not intervals:
+            continue
+        name = model.machine_name(machine)
+        if closure not in fixed:
+            fixed[closure] = [
+                model.builder.interval("closed", (name, str(number)), begin, end - begin, end)
+                for number, (begin, end) in enumerate(model.closed(closure), 1)
+            ]
+        if model.width(machine) == 1:
+            rule.no_overlap((name,), [*intervals, *fixed[closure]])
+        else:
+            for interval in intervals:
+                rule.no_overlap(interval.labels, [interval, *fixed[closure]])
+
+
+def share_crews(model: Variables) -> None:
+    rule = model.builder.rule("crew", "A crew is in no more places than it has members.")
+    for at in sorted(model.crewed):
+        crew = model.shop.crews[at]
+        _share(model, rule, (crew.name,), model.crewed[at], crew.size)
+
+
+def _share(
+    model: Variables, rule: Rule, labels: Labels, intervals: Sequence[Interval], size: int
+) -> None:
+    lasting = [interval for interval in intervals if model.range_of(interval.size)[1]]
+    if size == 1 and all(model.range_of(interval.size)[0] for interval in lasting):
+        rule.no_overlap(labels, lasting)
+    else:
+        rule.cumulative(labels, lasting, size)

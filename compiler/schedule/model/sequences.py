@@ -1,0 +1,211 @@
+"""What directly follows what on a machine, and the setups and maintenance between the two.
+
+Each stay may have a maintenance before it. More than one in a gap helps only to fill it under
+`no idle`, where their number is a variable. So the model is never short of maintenances.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+
+from ....ir.constraint import Arc, Interval
+from ....ir.expression import Expr, Lit, expr, total
+from ....ir.shop import FORBIDDEN, NO_CREW, Upkeep
+from ..horizon import closure_of
+from .ordering import given_positions, kept_on, precedes
+from .variables import Preparation, Stay, Succession, Variables, count
+
+
+def sequence_machines(model: Variables) -> None:
+    for machine, stays in model.stays_on.items():
+        station = model.shop.machines[machine]
+        if not (station.upkeep or station.setups):
+            continue
+        successions = model.successions[machine] = _tour(model, machine, stays)
+        into: dict[Stay, list[Succession]] = defaultdict(list)
+        for succession in successions:
+            into[succession.second].append(succession)
+        services: dict[Stay, Interval] = {}
+        if station.upkeep:
+            services = _maintain(model, machine, station.upkeep, into)
+        for stay, ways in into.items():
+            _set_up(model, machine, stay, ways, services.get(stay))
+
+
+def _pairs(model: Variables, machine: int) -> Iterator[tuple[Stay | None, Stay | None]]:
+    """The stays that may be neighbours. None is the machine's beginning or end."""
+    stays, tasks = model.stays_on[machine], model.shop.tasks
+    kept: list[Stay | None] = [None, *kept_on(model, machine), None]
+    if len(kept) > 2:
+        yield from pairwise(kept)
+    given = given_positions(model)
+    free = [stay for stay in stays if model.rank(stay) is None]
+    for one in free:
+        yield from ((other, one) for other in kept[:-1])
+        yield from ((one, other) for other in kept[:-1])
+        for other in free:
+            if one.job == other.job:
+                possible = one is not other and other.tasks[0] not in tasks[one.tasks[0]].after
+            else:
+                possible = given.get(one.job, -1) < given.get(other.job, len(given))
+            if possible:
+                yield one, other
+
+
+def _tour(model: Variables, machine: int, stays: Sequence[Stay]) -> list[Succession]:
+    builder, name = model.builder, model.machine_name(machine)
+    node: dict[Stay | None, int] = {stay: at for at, stay in enumerate((None, *stays))}
+    arcs = [Arc(node[stay], node[stay], ~lit) for stay in stays if (lit := stay.on[machine])]
+    if len(arcs) == len(stays):
+        arcs.append(Arc(0, 0, builder.boolean("unused", (name,))))
+    successions = []
+    given = given_positions(model)
+    for first, second in _pairs(model, machine):
+        if second is None:
+            assert first
+            arcs.append(Arc(node[first], 0, builder.boolean("last", (name, *first.labels))))
+            continue
+        setup, crew = _change(model, machine, first, second)
+        labels = (name, *(first.labels if first else ()), *second.labels)
+        chosen = builder.boolean("next" if first else "first", labels)
+        arcs.append(Arc(node[first], node[second], chosen))
+        successions.append(Succession(first, second, chosen, setup, crew))
+        if model.shop.same_order and first and first.job != second.job:
+            # Times alone do not order steps of zero length.
+            rule = builder.rule("next_in_order", "Neighbours stand in the common order.")
+            if first.job not in given or second.job not in given:
+                rule.row(labels, expr(chosen) <= precedes(model, first.job, second.job))
+            elif given[first.job] > given[second.job]:
+                rule.row(labels, expr(chosen) <= 0)
+    rule = builder.rule("tour", "The work on a machine forms one sequence.")
+    rule.circuit((name,), arcs)
+    return successions
+
+
+def _change(model: Variables, machine: int, first: Stay | None, second: Stay) -> tuple[int, int]:
+    station, jobs = model.shop.machines[machine], model.shop.jobs
+    source = jobs[first.job].kind if first else station.last
+    if not station.setups or source is None or (first and first.job == second.job):
+        return 0, NO_CREW
+    pair = source, jobs[second.job].kind
+    return int(station.setups.ticks[pair]), int(station.setups.crew[pair])
+
+
+def _labels(model: Variables, machine: int, way: Succession) -> tuple[str, ...]:
+    return model.machine_name(machine), *(way.first.labels if way.first else ()), *way.second.labels
+
+
+def _maintain(
+    model: Variables, machine: int, upkeep: Upkeep, into: Mapping[Stay, Sequence[Succession]]
+) -> dict[Stay, Interval]:
+    builder, shop, name = model.builder, model.shop, model.machine_name(machine)
+    rule = builder.rule("maintenance", "A maintenance lies between two stays.")
+    due = builder.rule("maintained", "No work ends too long after the latest maintenance.")
+    # The moment by which work must end, given the latest maintenance before this stay.
+    limit = {
+        stay: builder.integer("good_until", (name, *stay.labels), 0, model.horizon) for stay in into
+    }
+    services = {}
+    for stay, ways in into.items():
+        labels = (name, *stay.labels)
+        service = services[stay] = _service(model, machine, upkeep, stay)
+        serviced = service.present
+        assert serviced
+        rule.row(labels, expr(serviced) <= count(stay.on[machine]))
+        touches = service.end.equals(stay.start) if shop.no_idle else service.end <= stay.start
+        rule.row(labels, touches, serviced)
+        due.row(labels, stay.end <= limit[stay], stay.on[machine])
+        due.row(labels, limit[stay] <= service.end + upkeep.every, serviced)
+        for way in ways:
+            labels = _labels(model, machine, way)
+            inherited = limit[way.first] if way.first else upkeep.first_by
+            due.row(labels, limit[stay] <= inherited, way.chosen, ~serviced)
+            if way.first:
+                rule.row(labels, service.start >= way.first.leave, way.chosen, serviced)
+            if shop.no_idle and (way.first or shop.from_zero):
+                freed = way.first.end if way.first else 0
+                rule.row(labels, service.start.equals(freed), way.chosen, serviced)
+    return services
+
+
+def _service(model: Variables, machine: int, upkeep: Upkeep, stay: Stay) -> Interval:
+    builder, labels = model.builder, (model.machine_name(machine), *stay.labels)
+    latest = max(model.range_of(stay.start)[1], upkeep.ticks)
+    start = builder.integer("maintenance_start", labels, 0, latest - upkeep.ticks)
+    size, end = expr(upkeep.ticks), start + upkeep.ticks
+    if model.shop.no_idle and upkeep.ticks:
+        size = builder.integer("maintenances", labels, 1, latest // upkeep.ticks) * upkeep.ticks
+        end = builder.integer("maintenance_end", labels, upkeep.ticks, latest)
+    present = builder.boolean("maintain", labels)
+    interval = builder.interval("maintenance", labels, start, size, end, present)
+    model.maintenance.append(Preparation(machine, stay, interval))
+    model.held[machine].append(interval)
+    model.engage(interval, machine, () if upkeep.crew is None else (upkeep.crew,))
+    return interval
+
+
+def _set_up(
+    model: Variables, machine: int, stay: Stay, ways: Sequence[Succession], service: Interval | None
+) -> None:
+    """Room for the setup before a stay, unless a maintenance replaces it."""
+    builder, shop = model.builder, model.shop
+    serviced = service.present if service else None
+    unserviced = ~serviced if serviced else None
+    rule = builder.rule("setup", "A stay begins after the one before it and the setup.")
+    for way in ways:
+        labels = _labels(model, machine, way)
+        if way.setup == FORBIDDEN:
+            forbidden = builder.rule("forbidden", "This change is not allowed.")
+            forbidden.row(labels, expr(way.chosen) <= (serviced or 0))
+            continue
+        if way.first or way.setup:
+            ready = (way.first.leave if way.first else 0) + way.setup
+            rule.row(labels, stay.start >= ready, way.chosen, unserviced)
+        if shop.no_idle and (way.first or shop.from_zero):
+            ready = (way.first.end if way.first else 0) + way.setup
+            unbroken = builder.rule("no_idle", "A machine goes on without a break.")
+            unbroken.row(labels, stay.start <= ready, way.chosen, unserviced)
+    timed = [way for way in ways if way.setup > 0]
+    if not timed:
+        return
+    length = total(way.chosen * way.setup for way in timed)
+    crews = sorted({way.crew for way in timed})
+    placed = crews != [NO_CREW] or bool(closure_of(shop, machine, ()))
+    if serviced or placed:
+        labels = (model.machine_name(machine), *stay.labels)
+        chosen, length = length, builder.integer("setup", labels, 0, max(w.setup for w in timed))
+        rule.row(labels, length.equals(chosen), unserviced)
+        if serviced:
+            rule.row(labels, length <= 0, serviced)
+    model.setup_times[machine].append(length)
+    if placed:
+        _place_setup(model, machine, timed, length, serviced)
+
+
+def _place_setup(
+    model: Variables, machine: int, ways: Sequence[Succession], length: Expr, serviced: Lit | None
+) -> None:
+    """A setup that needs open time or a crew has a moment of its own."""
+    builder, stay = model.builder, ways[0].second
+    rule = builder.rule("setup_moment", "A setup runs in one piece between two stays.")
+    labels = (model.machine_name(machine), *stay.labels)
+    latest = model.range_of(stay.start)[1]
+    start = builder.integer("setup_start", labels, 0, latest)
+    end = builder.integer("setup_end", labels, 0, latest)
+    rule.row(labels, end <= stay.start)
+    for way in ways:
+        if way.first:
+            rule.row(_labels(model, machine, way), start >= way.first.leave, way.chosen)
+    for crew in sorted({way.crew for way in ways}):
+        crews = () if crew == NO_CREW else (crew,)
+        named = (*labels, *(model.shop.crews[each].name for each in crews))
+        present = builder.boolean("sets_up", named)
+        needed = total(way.chosen for way in ways if way.crew == crew)
+        rule.row(named, needed.equals(present), ~serviced if serviced else None)
+        if serviced:
+            rule.row(named, expr(present) <= ~serviced)
+        interval = builder.interval("setup", named, start, length, end, present)
+        model.setups.append(Preparation(machine, stay, interval))
+        model.engage(interval, machine, crews)

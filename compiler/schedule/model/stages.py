@@ -1,0 +1,113 @@
+"""An order's stays on machines, and its way from one stage to the next."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from ....ir.constraint import Interval
+from ....ir.expression import Expr, Term, total
+from .variables import Maybe, Stay, Variables, Visit
+
+
+def form_stays(model: Variables) -> None:
+    if model.shop.stages:
+        model.stays = [
+            _visit_stay(model, visit, _may_block(model, visits[at + 1 :]))
+            for visits in model.visits
+            for at, visit in enumerate(visits)
+        ]
+    else:
+        model.stays = [
+            Stay(model.task_labels(at), task.job, (at,), model.on[at], None, start, end, end)
+            for at, (task, (start, end, _)) in enumerate(
+                zip(model.shop.tasks, model.timings, strict=True)
+            )
+        ]
+    for stay in model.stays:
+        for machine in stay.on:
+            model.stays_on[machine].append(stay)
+
+
+def _places(model: Variables, stage: int) -> int | None:
+    """The buffer's places, or None if it can never be full."""
+    buffer = model.shop.stages[stage].buffer
+    return buffer if buffer is not None and buffer < len(model.shop.jobs) else None
+
+
+def _up_to_a_certain_one(visits: Sequence[Visit]) -> Iterator[Visit]:
+    """Those that may come next."""
+    for visit in visits:
+        yield visit
+        if visit.present is None:
+            return
+
+
+def _may_block(model: Variables, later: Sequence[Visit]) -> bool:
+    limited = (_places(model, visit.stage) is not None for visit in _up_to_a_certain_one(later))
+    return not model.shop.no_blocking and any(limited)
+
+
+def _visit_stay(model: Variables, visit: Visit, may_block: bool) -> Stay:
+    labels = model.shop.jobs[visit.job].name, model.shop.stages[visit.stage].name
+    start, end, _ = model.timings[visit.tasks[0]]
+    if len(visit.tasks) > 1:
+        earliest = min(model.bounds.head[task] for task in visit.tasks)
+        latest = max(model.range_of(model.timings[task].end)[1] for task in visit.tasks)
+        start = model.builder.integer("visit_start", labels, earliest, latest)
+        end = model.builder.integer("visit_end", labels, earliest, latest)
+        _back_to_back(model, visit, start, end)
+    leave = end
+    if may_block:
+        latest = model.scope.latest[visit.job]
+        leave = model.builder.integer("leave", labels, model.range_of(end)[0], latest)
+        model.builder.rule("leaves", "An order leaves after its visit.").row(labels, leave >= end)
+    return Stay(labels, visit.job, visit.tasks, visit.on, visit.present, start, end, leave)
+
+
+def _back_to_back(model: Variables, visit: Visit, start: Expr, end: Expr) -> None:
+    """The steps do not overlap, so they touch if the visit is just as long as they are."""
+    rule = model.builder.rule("back_to_back", "The steps of a visit run without a gap.")
+    lengths: list[Term] = []
+    for task in visit.tasks:
+        timing = model.timings[task]
+        here = [interval for machine, interval in timing.intervals.items() if machine in visit.on]
+        certain = len(here) == len(timing.intervals)
+        conditions: list[Maybe] = [None] if certain else [interval.present for interval in here]
+        for condition in conditions:
+            rule.row(model.task_labels(task), timing.start >= start, condition)
+            rule.row(model.task_labels(task), timing.end <= end, condition)
+        lengths += [model.length_if_present(interval) for interval in here]
+    labels = model.shop.jobs[visit.job].name, model.shop.stages[visit.stage].name
+    rule.row(labels, end.equals(start + total(lengths)))
+
+
+def move_between_stages(model: Variables) -> None:
+    builder = model.builder
+    rule = builder.rule("transport", "An order travels to its next stage, and may wait there.")
+    stays = iter(model.stays)
+    waits: dict[int, list[Interval]] = defaultdict(list)
+    for job, visits in zip(model.shop.jobs, model.visits, strict=False):
+        route = [next(stays) for _ in visits]
+        for at, (visit, stay) in enumerate(zip(visits, route, strict=True)):
+            places, arrival = _places(model, visit.stage), stay.start
+            if at and places:
+                latest = model.range_of(stay.start)[1]
+                arrival = builder.integer("arrive", stay.labels, job.release, latest)
+                wait = builder.integer("wait", stay.labels, 0, max(latest - job.release, 0))
+                waits[visit.stage].append(
+                    builder.interval("waits", stay.labels, arrival, wait, stay.start, stay.present)
+                )
+            skipped = []
+            for before in reversed(route[:at]):
+                due = before.leave + job.transport[visit.stage]
+                relation = arrival >= due if places is None else arrival.equals(due)
+                labels = (*before.labels, stay.labels[1])
+                rule.row(labels, relation, stay.present, before.present, *skipped)
+                if before.present is None:
+                    break
+                skipped.append(~before.present)
+    rule = builder.rule("buffer", "No more orders wait than the buffer has places.")
+    for stage in sorted(waits):
+        bay = model.shop.stages[stage]
+        rule.cumulative((bay.name,), waits[stage], bay.buffer or 0)

@@ -1,0 +1,145 @@
+"""The variables of a schedule's model, as its families of constraints pass them on."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from ....ir.constraint import ConstraintBuilder, Interval, Labels, bounds
+from ....ir.expression import Expr, Lit, Term, expr
+from ....ir.shop import Closure, Shop
+from ..bounds import Bounds
+from ..horizon import closure_of
+from ..pools import Pools
+
+Maybe = Lit | None  # None: always true
+
+
+def count(maybe: Maybe) -> Expr:
+    return expr(maybe or 1)
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The schedules that the model looks at."""
+
+    latest: Sequence[int]  # each job's end
+    pools: Pools = field(default_factory=dict)
+    twins: Sequence[Sequence[int]] = ()
+    # In a neighbourhood: the tasks that keep their order on their machines, by rank, and
+    # the jobs that keep theirs in the common order.
+    kept: Mapping[int, int] = field(default_factory=dict)
+    kept_jobs: Sequence[int] = ()
+
+
+class Timing(NamedTuple):
+    """A task's times, and its interval on each machine that it may use."""
+
+    start: Expr
+    end: Expr
+    intervals: Mapping[int, Interval]
+
+
+class Visit(NamedTuple):
+    job: int
+    stage: int
+    tasks: Sequence[int]  # those that may be done in it
+    on: Mapping[int, Maybe]
+    present: Maybe
+
+
+@dataclass(eq=False)
+class Stay:
+    """What a machine is taken up by: a step, or in a plant with stages a visit."""
+
+    labels: Labels
+    job: int
+    tasks: Sequence[int]
+    on: Mapping[int, Maybe]
+    present: Maybe
+    start: Expr
+    end: Expr
+    leave: Expr  # the very object `end`, unless the order may block the machine
+
+
+class Preparation(NamedTuple):
+    """A setup or the maintenances before a stay."""
+
+    machine: int
+    stay: Stay
+    interval: Interval
+
+
+class Succession(NamedTuple):
+    """On a machine, `second` directly follows `first`, or comes first of all if that is None."""
+
+    first: Stay | None
+    second: Stay
+    chosen: Lit
+    setup: int  # ticks, or FORBIDDEN
+    crew: int
+
+
+class Variables:
+    def __init__(self, builder: ConstraintBuilder, shop: Shop, scope: Scope) -> None:
+        self.builder, self.shop, self.scope = builder, shop, scope
+        self.horizon = max(scope.latest, default=0)
+        self.on: list[dict[int, Maybe]] = []  # by task, then machine
+        self.visits: list[list[Visit]] = []  # by job, in flow order
+        self.timings: list[Timing] = []  # by task
+        self.stays: list[Stay] = []
+        self.stays_on: dict[int, list[Stay]] = defaultdict(list)
+        self.before: dict[tuple[int, int], Lit] = {}  # jobs, in the common order
+        self.ranks: dict[int, Expr] = {}
+        self.successions: dict[int, list[Succession]] = {}  # by machine
+        self.setup_times: dict[int, list[Expr]] = defaultdict(list)  # by machine
+        self.setups: list[Preparation] = []  # only those that need an interval
+        self.maintenance: list[Preparation] = []
+        self.held: dict[int, list[Interval]] = defaultdict(list)  # by machine
+        self.unbroken: dict[tuple[int, Closure], list[Interval]] = defaultdict(list)
+        self.crewed: dict[int, list[Interval]] = defaultdict(list)  # by crew
+        self._spans: dict[Closure, Sequence[tuple[int, int]]] = {}
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        return Bounds(self.shop)
+
+    def task_labels(self, task: int) -> Labels:
+        return self.shop.jobs[self.shop.tasks[task].job].name, self.shop.tasks[task].step
+
+    def machine_name(self, machine: int) -> str:
+        name = self.shop.machines[machine].name
+        return f"pool of {name}" if machine in self.scope.pools else name
+
+    def width(self, machine: int) -> int:
+        return len(self.scope.pools.get(machine, (machine,)))
+
+    def range_of(self, term: Term) -> tuple[int, int]:
+        return bounds(expr(term), self.builder.variables)
+
+    def length_if_present(self, run: Interval) -> Expr:
+        """A step that is absent has no pauses, so only its work has to be taken off."""
+        work = self.range_of(run.size)[0]
+        return run.size - work + count(run.present) * work
+
+    def closed(self, closure: Closure) -> Sequence[tuple[int, int]]:
+        if closure not in self._spans:
+            self._spans[closure] = closure.until(self.horizon)
+        return self._spans[closure]
+
+    def rank(self, stay: Stay) -> int | None:
+        """Its place on its machine, if the neighbourhood keeps it."""
+        kept = self.scope.kept
+        return next((kept[task] for task in stay.tasks if task in kept), None) if kept else None
+
+    def engage(
+        self, interval: Interval, machine: int, crews: tuple[int, ...], pauses: bool = False
+    ) -> None:
+        """The interval holds these crews, and unless it pauses, lies in their open time."""
+        for crew in crews:
+            self.crewed[crew].append(interval)
+        if not pauses and (closure := closure_of(self.shop, machine, crews)):
+            self.unbroken[machine, closure].append(interval)
