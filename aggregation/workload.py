@@ -1,0 +1,171 @@
+"""What aggregation knows of a plan: the steps, the machines that can do them, and their time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..ir.diagnostics import Place
+from ..ir.linear import Floats, Indexes
+from ..ir.plant import Machine
+
+
+class Way(NamedTuple):
+    """One unit's time, before the machine's speed, and its cost on any of these machines."""
+
+    machines: tuple[int, ...]
+    takes: Fraction
+    cost: Fraction
+
+
+@dataclass(frozen=True, eq=False)
+class Routing:
+    """The ways to do a step. Steps that are written alike share one, so it compares by identity."""
+
+    ways: tuple[Way, ...]
+    tools: tuple[str, ...] = ()  # those that are scarce on some of its machines
+
+    @classmethod
+    def of(cls, ways: Iterable[Way], tools: tuple[str, ...] = ()) -> Routing:
+        """In standard form: no way is empty or like another, and all is in the machines' order."""
+        alike: dict[tuple[Fraction, Fraction], list[int]] = {}
+        for way in ways:
+            alike.setdefault((way.takes, way.cost), []).extend(way.machines)
+        merged = (Way(tuple(sorted(machines)), *key) for key, machines in alike.items() if machines)
+        return cls(tuple(sorted(merged)), tools)
+
+    @cached_property
+    def on(self) -> Mapping[int, Way]:
+        return {machine: way for way in self.ways for machine in way.machines}
+
+    @cached_property
+    def machines(self) -> tuple[int, ...]:
+        return tuple(sorted(self.on))
+
+    def only(self, allowed: Callable[[int], bool]) -> Routing:
+        ways = (way._replace(machines=tuple(filter(allowed, way.machines))) for way in self.ways)
+        return Routing.of(ways, self.tools)
+
+
+class Task(NamedTuple):
+    """A step of a product."""
+
+    product: str
+    step: str
+    routing: Routing
+    place: Place | None = None
+
+    @property
+    def label(self) -> str:
+        return f"{self.product}.{self.step}"
+
+
+class Pairs(NamedTuple):
+    """Every task on every machine that can do it, in that order, with one unit's time and cost."""
+
+    task: Indexes
+    machine: Indexes
+    time: Floats
+    cost: Floats
+
+
+class Shares(NamedTuple):
+    """An allocation, by columns. Periods count from 0."""
+
+    task: Indexes
+    machine: Indexes
+    period: Indexes
+    quantity: Floats
+
+    def where(self, chosen: NDArray[np.bool_] | Indexes) -> Shares:
+        task, machine, period, quantity = self
+        return Shares(task[chosen], machine[chosen], period[chosen], quantity[chosen])
+
+    @classmethod
+    def joined(cls, parts: Iterable[Shares]) -> Shares:
+        none = np.empty(0, np.int64)
+        nothing = cls(none, none, none, np.empty(0))
+        return cls(*map(np.concatenate, zip(nothing, *parts, strict=True)))
+
+
+@dataclass(frozen=True, eq=False)
+class Workload:
+    machines: Sequence[Machine]  # read for their names, speeds and costs
+    regular: Floats  # time, by machine and period
+    overtime: Floats
+    tasks: Sequence[Task]
+    # The (machine, tool) that the solver has to choose. Any other is there when it is needed.
+    scarce: frozenset[tuple[int, str]] = field(default_factory=frozenset)
+
+    @property
+    def periods(self) -> int:
+        return int(self.regular.shape[1])
+
+    @cached_property
+    def available(self) -> Floats:
+        return self.regular + self.overtime
+
+    @cached_property
+    def routings(self) -> Mapping[Routing, Sequence[Task]]:
+        """The distinct routings, each with its tasks."""
+        users: dict[Routing, list[Task]] = {}
+        for task in self.tasks:
+            users.setdefault(task.routing, []).append(task)
+        return users
+
+    @cached_property
+    def pairs(self) -> Pairs:
+        @cache
+        def table(routing: Routing) -> Floats:
+            ways = [(way.machines, float(way.takes), float(way.cost)) for way in routing.ways]
+            rows = [(at, takes, cost) for machines, takes, cost in ways for at in machines]
+            return np.array(sorted(rows), float).reshape(-1, 3)
+
+        tables = [table(task.routing) for task in self.tasks]
+        on, takes, cost = np.concatenate([np.empty((0, 3)), *tables]).T
+        machine = on.astype(np.int64)
+        time = takes / np.array([float(each.speed) for each in self.machines])[machine]
+        rate = np.array([float(each.cost) for each in self.machines])
+        task = np.repeat(np.arange(len(tables)), np.array([len(rows) for rows in tables], int))
+        return Pairs(task, machine, time, cost + rate[machine] * time)
+
+    def pair_of(self, shares: Shares) -> Indexes:
+        """Each share's position in `pairs`."""
+        width = len(self.machines)
+        known = self.pairs.task * width + self.pairs.machine
+        return np.searchsorted(known, shares.task * width + shares.machine)
+
+    def loads(self, shares: Shares) -> Floats:
+        """The time worked, by machine and period."""
+        loads = np.zeros(self.regular.shape)
+        time = self.pairs.time[self.pair_of(shares)]
+        np.add.at(loads, (shares.machine, shares.period), shares.quantity * time)
+        return loads
+
+    def unit_cost(self, way: Way, machine: int) -> Fraction:
+        on = self.machines[machine]
+        return way.cost + on.cost * way.takes / on.speed if on.cost else way.cost
+
+    def rerouted(self, change: Callable[[Routing], Routing]) -> Workload:
+        changed = {routing: change(routing) for routing in self.routings}
+        tasks = [task._replace(routing=changed[task.routing]) for task in self.tasks]
+        return replace(self, tasks=tasks)
+
+    def loaded_with(self, loading: frozenset[tuple[int, str]]) -> Workload:
+        """What is left once the scarce tools are placed. A task may be left without a machine."""
+        missing = self.scarce - loading
+
+        def equipped(routing: Routing) -> Routing:
+            left = routing.only(lambda at: all((at, tool) not in missing for tool in routing.tools))
+            return Routing(left.ways)
+
+        return replace(self.rerouted(equipped), scarce=frozenset()) if self.scarce else self
+
+    def during(self, periods: Indexes) -> Workload:
+        return replace(self, regular=self.regular[:, periods], overtime=self.overtime[:, periods])

@@ -1,0 +1,129 @@
+"""From a solver's values to a plan on single machines, clean of the solver's noise."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...aggregation.disaggregation import disaggregate
+from ...aggregation.network import Flags
+from ...aggregation.whole import whole_shares
+from ...aggregation.workload import Shares
+from ...ir.answer import Allocation, Answer, Production
+from ...ir.linear import Floats, Indexes
+from ..facts.tools import needed_loading
+from .materials import ABSENT
+from .model import PlanModel
+from .problem import Problem
+from .tools import Slot, gates
+
+_NOISE = 1e-9  # of a product's grain: no solver means an amount below this
+_LEAK = 1e-6  # of its grain: what a solver's tolerance lets through a start-up that is off
+_TRACE = 1e-100  # on every flow that has its tools, so that stray noise never goes to another
+_OVERLOAD = 9e-7  # relative; just within what the checker allows
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """A plan whose shares add up, though they may not fit."""
+
+    problem: Problem
+    made: Floats  # by product and period
+    bought: Floats
+    loading: frozenset[Slot]
+    shares: Shares
+
+    def overloaded(self) -> Flags:
+        """By machine and period."""
+        workload = self.problem.workload
+        excess = workload.loads(self.shares) - workload.available
+        return excess > _OVERLOAD * np.maximum(workload.available, 1)
+
+    def fitting(self) -> Answer | None:
+        return None if self.overloaded().any() else self.answer()
+
+    def reallocated(self, periods: Indexes, shares: Shares) -> Draft:
+        """With new shares for these periods, which they count from 0."""
+        kept = self.shares.where(~np.isin(self.shares.period, periods))
+        moved = shares._replace(period=periods[shares.period])
+        return replace(self, shares=Shares.joined([kept, moved]))
+
+    def answer(self) -> Answer:
+        problem, plant = self.problem, self.problem.plant
+        tables = (self.made, self.bought, *_stock_and_owed(problem, self.made, self.bought))
+        product, period = np.indices(self.made.shape).reshape(2, -1)
+        production = _rows(Production, _named(problem.names, product), period + 1, *tables)
+        shares = self.shares
+        task, machine, period, quantity = shares.where(
+            np.lexsort((shares.machine, shares.period, shares.task))
+        )
+        tasks = problem.workload.tasks
+        whole = np.round(quantity)
+        allocation = _rows(
+            Allocation,
+            _named([each.product for each in tasks], task),
+            _named([each.step for each in tasks], task),
+            _named([each.name for each in plant.machines], machine),
+            period + 1,
+            np.where(np.abs(quantity - whole) <= 1e-10 * whole, whole, quantity),
+        )
+        loading = needed_loading(plant, (row[:3] for row in allocation)) if plant.tools else []
+        return Answer(production=production, allocation=allocation, loading=loading)
+
+
+def draft(model: PlanModel, values: Floats) -> Draft:
+    problem, network = model.problem, model.network
+    values = np.append(np.maximum(values, 0), 0)  # the last stands for what is `ABSENT`
+    make, buy, start = model.materials
+    grain = _grain(problem)
+    made, bought = (_snapped(values[columns], _NOISE * grain) for columns in (make, buy))
+    made[(start != ABSENT) & (values[start] < 0.5) & (made < _LEAK * grain)] = 0
+    if problem.whole:
+        made = np.round(made)
+    loading = frozenset(slot for slot, column in model.load.items() if values[column] > 0.5)
+    workload = problem.workload.loaded_with(loading)
+    flows = values[model.flows] + _TRACE
+    if model.load:
+        flows[[flow for flow, slot in gates(network) if slot not in loading]] = 0
+        made[problem.product_of[[not task.routing.ways for task in workload.tasks]]] = 0
+    shares = disaggregate(network, made[problem.product_of], flows)
+    if problem.whole:
+        shares = whole_shares(workload, shares, made[problem.product_of])
+    return Draft(problem, made, bought, loading, shares)
+
+
+def _grain(problem: Problem) -> Floats:
+    """The least amount of each product that is asked for, or 1, as a column."""
+    grain: Floats = problem.demand.min(axis=1, initial=1, where=problem.demand > 0)
+    for product, part, amount in problem.uses:
+        grain[part] = min(grain[part], float(amount) * grain[product])
+    return grain[:, None]
+
+
+def _snapped(amounts: Floats, noise: Floats) -> Floats:
+    whole = np.round(amounts)
+    return np.where(np.abs(amounts - whole) <= noise, whole, amounts)
+
+
+def _stock_and_owed(problem: Problem, made: Floats, bought: Floats) -> tuple[Floats, Floats]:
+    """They follow from the rest: ship all that is due and that no later consumption needs."""
+    gain = made + bought - problem.consumed(made)
+    gain[:, 0] += problem.each(lambda p: p.stock)
+    supplied, due = np.cumsum(gain, axis=1), np.cumsum(problem.demand, axis=1)
+    spare = np.minimum.accumulate(supplied[:, ::-1], axis=1)[:, ::-1]
+    late = problem.having(lambda p: p.backlog)[:, None]
+    shipped = np.where(late, np.clip(spare, 0, due), due)
+    noise = 10 * _NOISE * _grain(problem) + 1e-14 * due
+    return _snapped(np.maximum(supplied - shipped, 0), noise), _snapped(due - shipped, noise)
+
+
+def _named(names: Sequence[str], index: Indexes) -> NDArray[np.object_]:
+    return np.array(names, object)[index]
+
+
+def _rows(kind: Any, *columns: NDArray[Any]) -> list[Any]:
+    return list(map(kind._make, zip(*(each.ravel().tolist() for each in columns), strict=True)))

@@ -1,0 +1,136 @@
+"""Solve one plant, or one part of a plant, in the user's mode of aggregation."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from ...aggregation.structure import linked
+from ...ir.answer import Answer
+from ...ir.explanation import Aggregation
+from ...ir.linear import Floats, LinearModel
+from ...ir.questions import Plan
+from ...ir.solving import Effort, Outcome
+from ..formulation import Fidelity, Formulation
+from ..run import Run
+from ..solvers import chosen_backend, solve_formulation, solve_model
+from . import BACKEND
+from .allocation import reallocate
+from .decoding import Draft, draft
+from .model import build
+from .problem import problem_of
+from .reduction import Reduction, reduce
+
+_TRIAL = 0.3  # of the time left, for a model that may have to be refined
+_TRIAL_WORK = 4.0  # and of the solver's own count of work
+_MARGINS = (0.5, 1.0, 3.0)  # of a machine's longest step
+_ROUGH = 0.005  # the gap at which a model that only seeks a first answer stops
+_NO_PLAN = {
+    "relax": "the relaxed plan does not fit the machines; `--aggregate auto` is exact",
+    "restrict": "no plan exists with the times rounded up; `--aggregate auto` is exact",
+}
+
+
+def solve_whole_plant(run: Run) -> None:
+    assert isinstance(run.question, Plan)
+    with run.session.phase("aggregate"):
+        reduction = reduce(problem_of(run.plant, run.question), run.options.aggregate)
+    if reduction.mode == "off" or not reduction.shared:
+        ended = _attempt(run, reduction, ())[0]
+    elif reduction.mode == "relax":
+        ended = _attempt(run, reduction, (), run.effort(0.7))[0]
+    else:
+        ended = _refine(run, reduction)
+    if reduction.mode == "regular" and not reduction.level and not run.over:
+        _attempt(run, reduce(reduction.problem, "relax"), (), for_bound=True)
+    if run.status == "unknown" and ended.status != "unknown" and reduction.mode in _NO_PLAN:
+        run.session.note(_NO_PLAN[reduction.mode])
+
+
+def _refine(run: Run, reduction: Reduction) -> Outcome:
+    """Whole units: keep apart the components whose merged plan fails, until none does."""
+    routings = reduction.workload.routings
+    components = linked(len(run.plant.machines), (routing.machines for routing in routings))
+    apart = frozenset[int]()
+    while apart != reduction.shared:
+        effort = replace(run.effort(_TRIAL), work=_TRIAL_WORK)
+        outcome, plan = _attempt(run, reduction, apart, effort)
+        failed = set(np.flatnonzero(plan.overloaded().any(axis=1)).tolist()) if plan else set()
+        proved = outcome.status == "optimal"
+        if run.over or outcome.status == "infeasible":
+            return outcome
+        if proved and not failed and not reduction.level:
+            return outcome  # a mode that changes times or costs can prove no more
+        if not run.best and not proved:
+            _leave_margins(run, reduction)
+        more = {at for each in components if failed.intersection(each) for at in each} - apart
+        apart = (apart | more) & reduction.shared if proved and more else reduction.shared
+    return _attempt(run, reduction, apart)[0]
+
+
+def _leave_margins(run: Run, reduction: Reduction) -> None:
+    """For a first answer on a large plant: hold back enough time for the rounding to fit."""
+    workload = reduction.workload
+    longest = np.zeros(len(workload.machines))
+    np.maximum.at(longest, workload.pairs.machine, workload.pairs.time)
+    longest[[at not in reduction.shared for at in range(len(longest))]] = 0
+    for margin in _MARGINS:
+        if run.best or run.over:
+            return
+        available = np.maximum(workload.available - margin * longest[:, None], 0)
+        regular = np.minimum(workload.regular, available)
+        smaller = replace(workload, regular=regular, overtime=available - regular)
+        effort = replace(run.effort(_TRIAL), work=1.0, gap=max(_ROUGH, run.options.gap))
+        tighter = replace(reduction, mode="restrict", workload=smaller, same_times=False)
+        if _attempt(run, tighter, (), effort)[0].status == "infeasible":
+            return
+
+
+def _attempt(
+    run: Run,
+    reduction: Reduction,
+    apart: Collection[int],
+    effort: Effort | None = None,
+    for_bound: bool = False,
+) -> tuple[Outcome, Draft | None]:
+    """Solve one model, and enter what it gives. Returns its last plan too, which may not fit."""
+    session = run.session
+    with session.phase("aggregate"):
+        network = reduction.network(apart)
+    with session.phase("formulate"):
+        model = build(reduction.problem, network, run.goal)
+    fidelity = reduction.fidelity(apart)
+    plan: Draft | None = None
+
+    def decode(values: Floats) -> Answer | None:
+        nonlocal plan
+        plan = None if for_bound else draft(model, values)
+        return plan.fitting() if plan else None
+
+    hint = model.start_from if model.linear.integer.any() else None
+    formulation = Formulation("", model.linear, fidelity, decode, Aggregation, BACKEND, hint)
+    effort = effort or run.effort(1 if fidelity is Fidelity.EXACT else 0.8)
+    outcome = solve_formulation(run, formulation, effort)
+    if outcome.status == "infeasible" and reduction.same_times and not run.goal.caps:
+        run.refute(chosen_backend(run, BACKEND).name)  # whatever the costs
+    if plan and not run.over:
+        plan = _reallocate(run, plan, cheapest=fidelity is not Fidelity.EXACT)
+    return outcome, plan
+
+
+def _reallocate(run: Run, plan: Draft, cheapest: bool) -> Draft:
+    backend = chosen_backend(run, BACKEND)
+    whole = plan.problem.whole
+    overall = run.effort(_TRIAL if whole else 1)
+
+    def solver(model: LinearModel, share: float) -> Floats | None:
+        effort = run.effort(share * overall.left / max(run.left, 1e-9))
+        effort = replace(effort, work=1.0) if whole else effort
+        return solve_model(run, model, backend, effort).values if overall.left else None
+
+    better = reallocate(plan, solver, cheapest)
+    if better is not plan and (answer := better.fitting()):
+        run.offer(answer, backend.name)
+    return better
