@@ -1,0 +1,110 @@
+"""One warning for each kind of fact that none of the plant's questions uses."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import MISSING, fields
+from typing import Any
+
+from ...ir.diagnostics import Place
+from ...ir.plant import Fact, Plant, Step
+from ..report import Report
+
+Places = Iterator[Place | None]
+
+# The facts that not every question uses, and the questions that do.
+_USERS = {
+    ("speed",): "plan balance schedule cycle",
+    ("cost", "due"): "plan schedule",
+    ("capacity", "overtime", "stock", "holding", "backlog", "startup", "buy", "consumes"): "plan",
+    ("demand",): "plan configure",
+    ("down", "calendar", "tool", "magazine"): "plan balance schedule",
+    ("reliability",): "plan balance",
+    ("mtbf",): "balance",
+    ("stage", "after", "before"): "balance schedule cycle",
+    ("buffer", "transport", "setup"): "schedule cycle",
+    ("release", "deadline", "weight", "fix", "last", "pausable", "crew", "maintenance"): "schedule",
+    ("line", "stations", "takt"): "configure",
+}
+_BLOCKS = {
+    "tool": "tools",
+    "stage": "stages",
+    "setup": "setups",
+    "crew": "crews",
+    "maintenance": "maintenance",
+    "line": "lines",
+}
+
+
+def warn_of_unused(plant: Plant, report: Report) -> None:
+    asked = [question.keyword for question in plant.questions]
+    if not asked:
+        return
+    for keywords, users in _USERS.items():
+        using = [keyword for keyword in asked if keyword in users.split()]
+        for keyword in keywords:
+            if not using:
+                hint = f"it counts only in {_spelled(users.split(), 'and')}"
+                _warn(
+                    report,
+                    _places(plant, keyword),
+                    f"`{keyword}` is not used by {_spelled(asked, 'or')}",
+                    hint,
+                )
+            elif using == ["plan"] and keyword in ("down", "calendar"):
+                rated = [machine for machine in plant.machines if machine.capacity is not None]
+                message = f"`{keyword}` is not used by `plan` on a machine with `capacity`"
+                hint = "leave `capacity` out, and it follows from the period's open time"
+                _warn(report, _written(rated, keyword), message, hint)
+    kept = {thing.calendar for thing in plant.machines} | {crew.calendar for crew in plant.crews}
+    idle = (calendar.origin.place for calendar in plant.calendars if calendar.name not in kept)
+    hint = "name it in a machine or a crew: `calendar NAME`"
+    _warn(report, idle, "this `calendar` is not used by any machine or crew", hint)
+
+
+def _warn(report: Report, places: Places, message: str, hint: str) -> None:
+    if found := list(dict.fromkeys(places)):
+        others = f" (here and in {len(found) - 1:,} more)" if len(found) > 1 else ""
+        report.warn(found[0], message + others, hint)
+
+
+def _spelled(keywords: list[str], joint: str) -> str:
+    return f" {joint} ".join(f"`{keyword}`" for keyword in keywords)
+
+
+def _places(plant: Plant, keyword: str) -> Places:
+    if keyword in _BLOCKS:
+        yield from (block.origin.place for block in getattr(plant, _BLOCKS[keyword]))
+        return
+    for things in (plant.machines, plant.stages, plant.products, plant.orders):
+        yield from _written(things, keyword)
+    if keyword in ("cost", "after", "before", "pausable"):
+        for step in (step for product in plant.products for step in product.steps):
+            if keyword in step.origin.attributes or (not step.origin.place and _has(step, keyword)):
+                yield step.origin.of(keyword)
+
+
+def _has(step: Step, keyword: str) -> bool:
+    """For a step built in code, where no keyword was written."""
+    return {
+        "cost": any(option.cost for option in step.options),
+        "after": step.after is not None,
+        "pausable": step.pausable,
+    }.get(keyword, False)
+
+
+def _written(things: Iterable[Fact], keyword: str) -> Places:
+    """Where the attribute was written, or else set in code to other than its default."""
+    names = {"fix": ["fixes"], "transport": ["transport", "transport_for"]}.get(keyword, [keyword])
+    defaults: dict[str, Any] | None = None
+    for thing in things:
+        if defaults is None:
+            found = [field for field in fields(thing) if field.name in names]
+            defaults = {f.name: {} if f.default is MISSING else f.default for f in found}
+        if not defaults:
+            return
+        if keyword in thing.origin.attributes or any(
+            (value := getattr(thing, name)) is not default and value != default
+            for name, default in defaults.items()
+        ):
+            yield thing.origin.of(keyword)
