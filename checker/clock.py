@@ -19,8 +19,11 @@ class Clock(NamedTuple):
     grain: float  # every time that follows from the plant's numbers is a multiple of this
 
     def slack(self, moment: float) -> float:
-        moment = abs(moment)
-        return max(min(ERROR * max(moment, 1.0), self.most), ROUNDING * moment)
+        size = moment if moment > 1.0 else 1.0  # `min` and `max` would take thrice as long
+        slack = ERROR * size
+        if slack > self.most:
+            slack = self.most if self.most > ROUNDING * size else ROUNDING * size
+        return slack
 
     def before(self, moment: float, limit: float) -> bool:
         return moment < limit and moment < limit - self.slack(limit)

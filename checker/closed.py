@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import accumulate
@@ -23,6 +23,7 @@ class _Spans:
     def __init__(self, spans: Iterable[Span]) -> None:
         exact = _merged(spans)
         self.begins = [float(begin) for begin, _ in exact]
+        self.next_begins = [*self.begins, math.inf]  # by the number of spans that have ended
         self.ends = [float(end) for _, end in exact]
         self._sums = [float(s) for s in accumulate((b - a for a, b in exact), initial=ZERO)]
 
@@ -53,6 +54,13 @@ class Closed:
 
     def within(self, begin: float, end: float) -> float:
         """The closed time between two moments."""
+        single, weekly, rest = self._single, self._weekly, begin % self._week
+        if (
+            end <= single.next_begins[bisect_right(single.ends, begin)]
+            and end - begin + rest <= weekly.next_begins[bisect_right(weekly.ends, rest)]
+            and end - begin + rest <= self._week
+        ):
+            return 0.0
         return self._before(end) - self._before(begin)
 
     def up_for(self, time: float) -> float:
@@ -69,7 +77,7 @@ class Closed:
 
     def spans(self, until: float) -> list[tuple[float, float]]:
         single, weekly = self._single, self._weekly
-        spans = list(zip(single.begins[: bisect_left(single.begins, until)], single.ends))  # noqa: B905
+        spans = list(zip(single.begins, single.ends, strict=True))
         if weekly.begins:
             for week in range(min(math.ceil(until / self._week), _LISTED_WEEKS)):
                 shift = week * self._week

@@ -51,8 +51,8 @@ class _Plan:
             "every step",
             wrong,
             lambda s, t: (
-                f"{shown(made[s, t])} of `{facts.steps[s][0]}` are made in period {t + 1}, "
-                f"and its step `{facts.steps[s][1].name}` is done {shown(done[s, t])} times"
+                f"{shown(made.item(s, t))} of `{facts.steps[s][0]}` are made in period {t + 1}, "
+                f"and its step `{facts.steps[s][1].name}` is done {shown(done.item(s, t))} times"
             ),
         )
 
@@ -93,8 +93,8 @@ class _Plan:
             "capacity",
             self.load - most > ERROR * np.maximum(most, 1.0),
             lambda m, t: (
-                f"`{self.plant.machines[m].name}` works {shown(self.load[m, t])} "
-                f"in period {t + 1}, and has {shown(most[m, t])}"
+                f"`{self.plant.machines[m].name}` works {shown(self.load.item(m, t))} "
+                f"in period {t + 1}, and has {shown(most.item(m, t))}"
             ),
         )
 

@@ -97,7 +97,7 @@ def read_allocation(
     keys = (shares.step * len(facts.machine) + shares.machine) * facts.periods + shares.period
     order = np.argsort(keys, kind="stable")
     again = np.diff(keys[order]) == 0
-    report(found, "repeated row", again, lambda i: f"{name(kept[order[i]])} is given twice")
+    report(found, "repeated row", again, lambda i: f"{name(int(kept[order[i]]))} is given twice")
     return shares
 
 

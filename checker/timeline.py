@@ -13,6 +13,7 @@ from .loading import Loading
 from .work import lots, routed
 
 STEP, SETUP, MAINTENANCE = "step", "setup", "maintenance"
+_new = tuple.__new__  # twice as fast as a named tuple's own constructor
 
 
 class Event(NamedTuple):
@@ -24,8 +25,8 @@ class Event(NamedTuple):
     start: float
     end: float
     leave: float
-    order: str = ""
-    step: str = ""
+    order: str  # empty, as the step is, for a setup or a maintenance
+    step: str
 
     def __str__(self) -> str:
         what = f"step `{self.step}` of `{self.order}`" if self.kind == STEP else f"a {self.kind}"
@@ -46,7 +47,7 @@ class Timeline:
         self._add_steps(answer.steps)
 
     def _add_steps(self, rows: Sequence[TimedStep]) -> None:
-        latest, new = self.clock.latest, tuple.__new__
+        latest = self.clock.latest
         taken = set()
         for number, row in enumerate(rows):
             order, step, machine, start, end, leave = row
@@ -56,7 +57,7 @@ class Timeline:
             taken.add(id(row))
             if -latest < start < latest and -latest < end < latest and -latest < leave < latest:
                 fields = (start + leave) / 2, number, STEP, start, end, leave, order, step
-                self.events[machine].append(new(Event, fields))
+                self.events[machine].append(_new(Event, fields))
                 lot = self.lots[order]
                 self.lengths[machine].append(lot.quantity * lot.tasks[step].on[machine][0])
             else:
@@ -71,7 +72,8 @@ class Timeline:
             elif not (-latest < start < latest and -latest < end < latest):
                 self._refuse(f"a {kind} on `{machine}`", (start, end))
             elif kind != SETUP or self.clock.differ(start, end, end):
-                self.events[machine].append(Event((start + end) / 2, -1, kind, start, end, end))
+                fields = (start + end) / 2, -1, kind, start, end, end, "", ""
+                self.events[machine].append(_new(Event, fields))
                 self.lengths[machine].append(end - start)
 
     def _refuse(self, what: str, times: Iterable[float]) -> None:

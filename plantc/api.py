@@ -1,0 +1,106 @@
+"""The functions of the Python API. They print nothing, and never exit."""
+
+from __future__ import annotations
+
+import os
+import threading
+import time
+from collections.abc import Callable, Mapping
+from typing import Any, TypedDict, Unpack
+
+from . import dsl
+from .backends.workers import Workers
+from .compiler import pipeline
+from .compiler.options import Options
+from .compiler.session import Progress, Session
+from .files import FilePath
+from .ir.explanation import Explanation
+from .ir.plant import Plant
+from .models import Model
+from .results import Interrupted, Result
+
+
+class Settings(TypedDict, total=False):
+    """The options that the commands share, as keywords."""
+
+    ask: str | None
+    aggregate: str
+    backend: str
+    time_limit: float
+    gap: float
+    threads: int | None
+    seed: int
+    verbose: bool
+
+
+def load(path: FilePath, params: Mapping[str, Any] | None = None) -> Plant:
+    """Read a plant file. `params` overrides its `let`s. Raises PlantError with every mistake."""
+    return dsl.load(os.fspath(path), params)
+
+
+def loads(text: str, params: Mapping[str, Any] | None = None, name: str = "<plant>") -> Plant:
+    """Read a plant from its text. `name` stands for the file in messages."""
+    return dsl.loads(text, params, name)
+
+
+def compile(plant: Plant, **settings: Unpack[Settings]) -> Model:
+    """The model of the plant's question, ready to be written in any format."""
+    plant, options = _checked(plant), Options(**settings)
+    return Model(plant, plant.question(options.ask), pipeline.formulate(plant, options))
+
+
+def explain(plant: Plant, **settings: Unpack[Settings]) -> Explanation:
+    """What the compiler sees in the plant, and what it makes of it."""
+    return pipeline.explain(_checked(plant), Options(**settings))
+
+
+def solve(
+    plant: Plant,
+    *,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+    started: float | None = None,
+    **settings: Unpack[Settings],
+) -> Result:
+    """The best checked answer within the time limit, with its status and bound.
+
+    `on_progress` is called in this thread, some ten times a second. Setting `stop` ends the solve
+    early, as the time limit would. The limit counts from `started`, on `time.monotonic`, or else
+    from this call. Ctrl-C raises `Interrupted`, which holds the best answer so far.
+    """
+    started = time.monotonic() if started is None else started
+    plant, options = _checked(plant), Options(**settings)
+
+    def attend(progress: Progress) -> None:
+        if stop and stop.is_set():
+            session.stop.set()
+        if on_progress:
+            on_progress(progress)
+
+    with Workers(options.verbose) as workers:
+        session = Session(options, workers, started, on_progress=attend)
+        session.seconds["load"] = time.monotonic() - started
+        try:
+            return Result.of(pipeline.solve(plant, session))
+        except pipeline.Interrupted as interruption:
+            raise Interrupted(Result.of(interruption.result)) from None
+
+
+def verify(plant: Plant, result: Result | Mapping[str, Any]) -> list[str]:
+    """The rules that a result breaks, and what it claims wrongly. Empty if all is well."""
+    from .reports.stored import read_result
+    from .verification import audit
+
+    data = result if isinstance(result, Mapping) else result.to_dict()
+    return audit(_checked(plant), read_result(data)).broken
+
+
+def lift(plant: Plant, path: FilePath, **settings: Unpack[Settings]) -> Result:
+    """Another solver's solution of the model that `compile` gives for the same settings."""
+    return compile(plant, **settings).lift(path)
+
+
+def _checked(plant: Plant) -> Plant:
+    if not isinstance(plant, Plant):
+        raise TypeError(f"expected a Plant, as from plantc.load(path), not {type(plant).__name__}")
+    return dsl.checked(plant)

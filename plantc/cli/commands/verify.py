@@ -1,0 +1,51 @@
+"""Check any result against its plant, and recompute its measures.
+
+It names each rule that the answer breaks, and each objective or measure that the result gives
+wrongly. It does not check a claim that the answer is optimal.
+"""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+from ...ir.diagnostics import PlantError
+from .. import console
+from ..shared import add_plant, add_shared, read_plant
+from ..status import Exit
+
+
+def declare(parser: ArgumentParser) -> None:
+    add_plant(parser)
+    parser.add_argument("result", metavar="RESULT.json", help="the result, as `solve` writes it")
+    parser.add_argument("--json", action="store_true", help="print the findings as JSON")
+    add_shared(parser, ("-D",))
+
+
+def run(arguments: Namespace) -> int:
+    from ...checker.findings import shown
+    from ...dsl.text import read_bytes
+    from ...ir.result import tidy
+    from ...reports.stored import read_result
+    from ...verification import audit
+
+    plant = read_plant(arguments)
+    stored = read_result(read_bytes(arguments.result), arguments.result)
+    if arguments.ask not in (None, stored.question):
+        message = f"`{arguments.result}` answers `{stored.question}`, not `{arguments.ask}`"
+        raise PlantError.at(None, message)
+    broken, objective, measures = audit(plant, stored)
+    if arguments.json:
+        console.emit_json(
+            {
+                "ok": not broken,
+                "broken": broken,
+                "objective": tidy(objective),
+                "measures": {name: tidy(value) for name, value in measures.items()},
+            }
+        )
+    else:
+        console.say(f"{arguments.result}: {'not valid' if broken else 'valid'}")
+        console.say(*(f"  {rule}" for rule in broken))
+        values = {"objective": objective, **measures}
+        console.say(*(f"{name:20} {shown(x)}" for name, x in values.items() if x is not None))
+    return Exit.NO_ANSWER if broken else Exit.DONE

@@ -1,0 +1,1 @@
+"""What-if studies: one solve for each combination of values, here or on a Dask cluster."""

@@ -1,0 +1,47 @@
+"""Scenarios in processes on this machine."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+
+from ..backends.workers import Workers
+from ..compiler.options import Options
+from ..ir.diagnostics import SolverError
+from .scenario import Outcome, Scenario, attempt
+
+_ALLOWANCE = 60.0  # seconds beyond its limit for a scenario's process to start and to report
+
+
+def solve_locally(
+    scenarios: Sequence[Scenario], jobs: int, finish: Callable[[Scenario, Outcome], None]
+) -> None:
+    """`finish` is called in this thread. A process that dies takes only its own scenario along."""
+    stop = threading.Event()
+
+    def send(scenario: Scenario) -> Outcome:
+        deadline = time.monotonic() + Options(**scenario.settings).seconds + _ALLOWANCE
+        try:
+            outcome = workers.call(
+                "the scenario's process",
+                attempt,
+                [scenario],
+                deadline=deadline,
+                stopped=stop.is_set,
+            )
+        except SolverError as error:
+            return Outcome(error=str(error))
+        return outcome or Outcome(error="the scenario's process did not end in time")
+
+    verbose = any(scenario.settings.get("verbose") for scenario in scenarios)
+    with Workers(verbose) as workers:
+        pool = ThreadPoolExecutor(jobs)
+        try:
+            futures = {pool.submit(send, scenario): scenario for scenario in scenarios}
+            for future in as_completed(futures):
+                finish(futures[future], future.result())
+        finally:
+            stop.set()
+            pool.shutdown(cancel_futures=True)
