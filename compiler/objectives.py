@@ -144,3 +144,4 @@ def _attempt(run: Run) -> None:
             method(run.question).solve(run)
         except SolverError as error:
             run.fail(error)
+        run.finish()

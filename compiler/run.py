@@ -51,6 +51,8 @@ class Run:
         self.conflict: Sequence[Clash] = ()
         self.levels: Sequence[Level] = ()
         self.failure: SolverError | None = None
+        self.parent: Run | None = None  # a run for the same plant that takes over our answers
+        self.fallback: Best | None = None  # taken at the end, unless a solver has done as well
         self._proofs: list[tuple[float, float]] = []  # bounds, each with its possible error
         self._lock = threading.RLock()
 
@@ -73,7 +75,9 @@ class Run:
                 return False
             self.best = best._replace(value=value)
             self._drop_false_proofs()
-            return True
+        if self.parent:
+            self.parent.adopt(best)
+        return True
 
     def prove(
         self, bound: float, source: str, fidelity: Fidelity = Fidelity.EXACT, error: float = 0.0
@@ -90,6 +94,15 @@ class Run:
     def refute(self, source: str, fidelity: Fidelity = Fidelity.EXACT) -> None:
         """A model of this fidelity has no solution."""
         self.prove(math.inf, source, fidelity)
+
+    def take_proofs(self, other: Run) -> None:
+        """Those of a run whose problem is this very one."""
+        for bound, error in other._proofs:
+            self.prove(bound, other.prover, error=error)
+
+    def finish(self) -> None:
+        if self.fallback and not self.failure:
+            self.adopt(self.fallback)
 
     def fail(self, error: SolverError) -> None:
         """Record a failure. It ends the solve only if nothing else finds an answer."""

@@ -6,7 +6,7 @@ The formulations and the searches read a `Shop`, and both answer with a `Timetab
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
@@ -158,6 +158,31 @@ class Shop:
     no_blocking: bool = False
     no_idle: bool = False
     from_zero: bool = False
+
+    @property
+    def closures(self) -> list[Closure]:
+        return [machine.closed for machine in self.machines] + [crew.closed for crew in self.crews]
+
+    @property
+    def week(self) -> int:
+        """Its length, or 0 if nothing works in shifts."""
+        return max((closure.week for closure in self.closures), default=0)
+
+    def closure(self, machine: int, crews: Iterable[int]) -> Closure:
+        """When the machine or one of the crews is closed."""
+        closure = self.machines[machine].closed
+        for crew in crews:
+            if self.crews[crew].closed:
+                closure |= self.crews[crew].closed
+        return closure
+
+    def on_machines(self, machines: Mapping[int, int]) -> Shop:
+        """The shop in which each of these tasks may use only the machine given."""
+        tasks = list(self.tasks)
+        for at, machine in machines.items():
+            choices = tuple(choice for choice in tasks[at].choices if choice.machine == machine)
+            tasks[at] = tasks[at]._replace(choices=choices)
+        return replace(self, tasks=tuple(tasks))
 
 
 class Placed(NamedTuple):

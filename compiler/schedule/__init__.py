@@ -1,1 +1,72 @@
-"""The question `schedule`."""
+"""The question `schedule`: when and where each step runs."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ...checker import check
+from ...ir.diagnostics import PlantError
+from ...ir.plant import Plant
+from ...ir.questions import Schedule
+from ...ir.shop import Shop
+from ..formulation import Fidelity, Formulation
+from ..goal import Goal
+from ..options import Options
+from ..run import Run
+from .clock import COARSE, FINE
+from .ticks import to_shop
+from .timetable import to_answer
+
+
+def formulate(plant: Plant, question: Schedule, goal: Goal, options: Options) -> Formulation:
+    from ...search.dispatch import find_routes
+    from .formulation import formulate_shop, known_from
+    from .levels import routed_shop
+    from .problem import dispatched
+
+    shop = _shop(plant, question, FINE)
+    if question.route_by_balance:
+        shop = routed_shop(plant, shop, options)
+    # A dispatched schedule shows how much time is enough.
+    known = None
+    if timetable := dispatched(shop, goal, find_routes(shop)):
+        verdict = check(plant, question, to_answer(plant, shop, timetable))
+        known = None if verdict.broken else known_from(shop, goal, verdict)
+    formulation = formulate_shop(plant, shop, goal, options.aggregate, known)
+    if not question.route_by_balance:
+        return formulation
+    note = (
+        "this is the second level: `balance` had to be solved first, for its routes; "
+        "`--ask balance` gives the first level"
+    )
+    return replace(formulation, fidelity=Fidelity.RESTRICTION, notes=(*formulation.notes, note))
+
+
+def solve(run: Run) -> None:
+    from .levels import solve_in_levels
+    from .strategy import solve_shop
+
+    question = run.question
+    assert isinstance(question, Schedule)
+    whole_numbers = run.options.backend in ("auto", "cpsat", "search")
+    with run.session.phase("ticks"):
+        shop = _shop(run.plant, question, FINE if whole_numbers else COARSE)
+    (solve_in_levels if question.route_by_balance else solve_shop)(run, shop)
+
+
+def _shop(plant: Plant, question: Schedule, most_ticks: int) -> Shop:
+    shop = to_shop(plant, question, most_ticks)
+    if any(weights.get("occupancy") for weights in question.sums):
+        pauses = any(
+            task.pausable and shop.closure(choice.machine, task.crews)
+            for task in shop.tasks
+            for choice in task.choices
+        )
+        if pauses or shop.tick.denominator != 1 or not shop.exact:
+            cause = "a step can pause" if pauses else f"some times are not whole {plant.unit}"
+            raise PlantError.at(
+                question.origin.of("minimize"),
+                f"`occupancy` needs whole times and no pauses, but {cause}",
+                "choose another measure" + ("" if pauses else ", or a smaller unit with `time`"),
+            )
+    return shop

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...ir.questions import Weights
-from ...ir.shop import Choice, Closure, Shop, Task
+from ...ir.shop import Choice, Shop, Task
 from ..goal import Goal, noise
 from .bounds import Bounds
 
@@ -37,20 +37,12 @@ def horizon(shop: Shop, bounds: Bounds, goal: Goal, known: Known | None) -> Hori
     for at, order in enumerate(shop.jobs):
         if order.deadline is not None:
             latest[at] = min(latest[at], order.deadline)
-    if not (week := max((closure.week for closure in _closures(shop)), default=0)):
+    if not (week := shop.week):
         return Horizon(latest, True)
     likely = 2 * known.makespan if known else 6 * bounds.makespan
     affordable = max(likely + 2 * week, _MOST_WEEKS * week if len(shop.tasks) <= 30 else 0)
     safe = all(end <= affordable for end in latest)
     return Horizon([min(end, affordable) for end in latest], safe)
-
-
-def closure_of(shop: Shop, machine: int, crews: tuple[int, ...]) -> Closure:
-    closure = shop.machines[machine].closed
-    for crew in crews:
-        if shop.crews[crew].closed:
-            closure |= shop.crews[crew].closed
-    return closure
 
 
 def enough_time(shop: Shop) -> int:
@@ -60,10 +52,9 @@ def enough_time(shop: Shop) -> int:
     schedule (in whole weeks, where there are shifts), and no measure gets worse. Each step needs
     at most one setup or maintenance before it. So all that is left is these, one after another.
     """
-    closures = list(_closures(shop))
-    week = max((closure.week for closure in closures), default=0)
+    week = shop.week
     dates = [job.release for job in shop.jobs] + [task.fixed or 0 for task in shop.tasks]
-    dates += [closure.once[-1][1] for closure in closures if closure.once]
+    dates += [closure.once[-1][1] for closure in shop.closures if closure.once]
     upkeep = [machine.upkeep.ticks if machine.upkeep else 0 for machine in shop.machines]
     tables = dict.fromkeys(machine.setups for machine in shop.machines if machine.setups)
     longest = {table: int(table.ticks.max()) for table in tables}
@@ -86,14 +77,9 @@ def enough_time(shop: Shop) -> int:
 def _longest(shop: Shop, task: Task, choice: Choice) -> int:
     if not task.pausable:
         return choice.ticks
-    closure = closure_of(shop, choice.machine, task.crews)
+    closure = shop.closure(choice.machine, task.crews)
     opened = closure.week - sum(end - begin for begin, end in closure.weekly)
     return (choice.ticks // opened + 2) * closure.week if opened else choice.ticks
-
-
-def _closures(shop: Shop) -> Iterator[Closure]:
-    yield from (machine.closed for machine in shop.machines)
-    yield from (crew.closed for crew in shop.crews)
 
 
 def _ends_within(

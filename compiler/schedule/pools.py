@@ -40,9 +40,9 @@ def find_pools(shop: Shop) -> Pools:
         for machine, ticks, cost in choices:
             offers[machine].append((at, ticks, cost.as_integer_ratio()))
     alike: dict[Hashable, list[int]] = defaultdict(list)
-    for at, (machine, reason) in enumerate(zip(shop.machines, why_apart(shop), strict=True)):
+    for at, (station, reason) in enumerate(zip(shop.machines, why_apart(shop), strict=True)):
         if offers[at] and not reason:
-            alike[machine.stage, machine.closed, tuple(offers[at])].append(at)
+            alike[station.stage, station.closed, tuple(offers[at])].append(at)
     return {members[0]: members for members in alike.values() if len(members) > 1}
 
 

@@ -241,7 +241,7 @@ class _Translation:
 
     def _upkeep(self) -> dict[str, Upkeep]:
         clock = self.clock
-        upkeep = {}
+        upkeep: dict[str, Upkeep] = {}
         for block in self.plant.maintenance:
             ticks = clock.up(block.takes)
             # `every` counts from the true end, which rounding puts before the end in ticks.

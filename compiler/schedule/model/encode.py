@@ -14,9 +14,9 @@ from .variables import Preparation, Stay, Variables
 class _Start(dict[int, float]):
     def put(self, term: Expr | Lit | None, value: int) -> None:
         """Give the term this value, if it has just one variable."""
-        if term is not None and len((term := expr(term)).terms) == 1:
-            ((variable, factor),) = term.terms.items()
-            self[variable] = (value - term.constant) // factor
+        if term is not None and len((affine := expr(term)).terms) == 1:
+            ((variable, factor),) = affine.terms.items()
+            self[variable] = (value - affine.constant) // factor
 
 
 def encode(model: Variables, timetable: Timetable) -> dict[int, float]:

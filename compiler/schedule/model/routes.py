@@ -104,8 +104,8 @@ def _visit(model: Variables, job: int, stage: int, tasks: Sequence[int]) -> Visi
             rule.row(named, count(on[machine]) <= total(users))
     for task in tasks:
         for machine, lit in options[task].items() if task != leader else ():
-            named = (*model.task_labels(task), model.machine_name(machine))
-            rule.row(named, count(lit) <= (count(on[machine]) if machine in on else 0))
+            step = (*model.task_labels(task), model.machine_name(machine))
+            rule.row(step, count(lit) <= (count(on[machine]) if machine in on else 0))
     present = None
     if not certain:
         present = builder.boolean("visits", labels)

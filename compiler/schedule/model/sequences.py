@@ -13,7 +13,6 @@ from itertools import pairwise
 from ....ir.constraint import Arc, Interval
 from ....ir.expression import Expr, Lit, expr, total
 from ....ir.shop import FORBIDDEN, NO_CREW, Upkeep
-from ..horizon import closure_of
 from .ordering import given_positions, kept_on, precedes
 from .variables import Preparation, Stay, Succession, Variables, count
 
@@ -172,7 +171,7 @@ def _set_up(
         return
     length = total(way.chosen * way.setup for way in timed)
     crews = sorted({way.crew for way in timed})
-    placed = crews != [NO_CREW] or bool(closure_of(shop, machine, ()))
+    placed = crews != [NO_CREW] or bool(shop.closure(machine, ()))
     if serviced or placed:
         labels = (model.machine_name(machine), *stay.labels)
         chosen, length = length, builder.integer("setup", labels, 0, max(w.setup for w in timed))

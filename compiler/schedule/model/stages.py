@@ -98,7 +98,7 @@ def move_between_stages(model: Variables) -> None:
                 waits[visit.stage].append(
                     builder.interval("waits", stay.labels, arrival, wait, stay.start, stay.present)
                 )
-            skipped = []
+            skipped: list[Maybe] = []
             for before in reversed(route[:at]):
                 due = before.leave + job.transport[visit.stage]
                 relation = arrival >= due if places is None else arrival.equals(due)

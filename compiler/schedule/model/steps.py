@@ -7,7 +7,6 @@ from itertools import pairwise
 from ....ir.constraint import Interval, Labels
 from ....ir.expression import Expr, Term, total
 from ....ir.shop import Choice
-from ..horizon import closure_of
 from .variables import Timing, Variables, count
 
 
@@ -48,7 +47,7 @@ def _may_pause(model: Variables, at: int, choice: Choice) -> bool:
     task = model.shop.tasks[at]
     if not (task.pausable and choice.ticks):
         return False
-    return bool(model.closed(closure_of(model.shop, choice.machine, task.crews)))
+    return bool(model.closed(model.shop.closure(choice.machine, task.crews)))
 
 
 def _paused_length(
@@ -58,7 +57,7 @@ def _paused_length(
     builder, lit = model.builder, model.on[at][choice.machine]
     rule = builder.rule("pause", "A pausable step stops for closed time, and carries on.")
     earliest, latest = model.range_of(start)[0], model.range_of(end)[1]
-    closure = closure_of(model.shop, choice.machine, model.shop.tasks[at].crews)
+    closure = model.shop.closure(choice.machine, model.shop.tasks[at].crews)
     pauses: list[Term] = []
     for number, (closes, opens) in enumerate(model.closed(closure), 1):
         if opens <= earliest or closes >= latest:

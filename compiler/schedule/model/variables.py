@@ -12,7 +12,6 @@ from ....ir.constraint import ConstraintBuilder, Interval, Labels, bounds
 from ....ir.expression import Expr, Lit, Term, expr
 from ....ir.shop import Closure, Shop
 from ..bounds import Bounds
-from ..horizon import closure_of
 from ..pools import Pools
 
 Maybe = Lit | None  # None: always true
@@ -141,5 +140,5 @@ class Variables:
         """The interval holds these crews, and unless it pauses, lies in their open time."""
         for crew in crews:
             self.crewed[crew].append(interval)
-        if not pauses and (closure := closure_of(self.shop, machine, crews)):
+        if not pauses and (closure := self.shop.closure(machine, crews)):
             self.unbroken[machine, closure].append(interval)

@@ -1,0 +1,108 @@
+"""`route by balance`: Magiera's two levels. The first picks the routes, the second the times."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+
+from ...backends.workers import Workers
+from ...ir.answer import Answer
+from ...ir.diagnostics import PlantError
+from ...ir.plant import Plant
+from ...ir.result import Level, Result
+from ...ir.shop import Shop
+from ..objectives import Ranking
+from ..options import Options
+from ..run import Run
+from ..session import Session
+from ..solvers import SEARCH, chosen_backend, enter_proof, solve_model
+from .formulation import SOLVER, formulate_shop, model_size
+from .problem import Problem
+from .strategy import solve_shop
+
+_BOUND_SIZE = 20_000  # the largest one-level model that is built just for a bound
+
+
+def _balance(session: Session, plant: Plant, deadline: float | None) -> Result:
+    """Of a trade-off, the end with the best first measure is taken."""
+    question = plant.question("balance")
+    ranking = Ranking(session, plant, question, question.sums, (), deadline)
+    ranking.pursue()
+    if ranking.first.status == "unknown" and ranking.first.failure:
+        raise ranking.first.failure
+    return ranking.result()
+
+
+def _routed(shop: Shop, answer: Answer) -> Shop | None:
+    """The shop with only the balanced routes. None if they send a pinned step elsewhere."""
+    number = {machine.name: at for at, machine in enumerate(shop.machines)}
+    routes = {(route.order, route.step): number[route.machine] for route in answer.routes}
+    chosen = {at: routes[shop.jobs[t.job].name, t.step] for at, t in enumerate(shop.tasks)}
+    routed = shop.on_machines(chosen)
+    return routed if all(task.choices for task in routed.tasks) else None
+
+
+def routed_shop(plant: Plant, shop: Shop, options: Options) -> Shop:
+    """For `compile`. One thread and one solver, so that the routes are the same each time."""
+    settings = replace(options, threads=1, backend="auto", gap=0.0)
+    with Workers() as workers:
+        balanced = _balance(Session(settings, workers), plant, None)
+    place = plant.question("schedule").origin.place
+    if balanced.answer is None:
+        raise PlantError.at(
+            place, f"`route by balance` has no routes: `balance` is {balanced.status}"
+        )
+    if (routed := _routed(shop, balanced.answer)) is None:
+        raise PlantError.at(place, "the balanced routes send a step away from its `fix`")
+    return routed
+
+
+def solve_in_levels(run: Run, shop: Shop) -> None:
+    """The second level proves only what holds for its routes; the run's bound is for all."""
+    all_routes = Problem(run, shop)
+    all_routes.enter_bounds()
+    memo = run.session.memo
+    if memo.get("balanced", (None,))[0] is not run.plant:  # every goal keeps the same routes
+        deadline = time.monotonic() + run.left / 2
+        memo["balanced"] = run.plant, _balance(run.session, run.plant, deadline)
+    balanced: Result = memo["balanced"][1]
+    first = Level("balance", balanced.status, balanced.objective, balanced.bound)
+    run.levels = [first, Level("schedule", "unknown", None, None)]
+    if balanced.status == "infeasible":  # a schedule keeps every rule of a route
+        run.refute(balanced.backend)
+    if balanced.answer is None or run.status == "infeasible":
+        return
+    second = Run(run.session, run.plant, run.question, run.goal, run.deadline)
+    second.parent = run
+    if run.best:
+        second.adopt(run.best)
+    try:
+        if (routed := _routed(shop, balanced.answer)) is None:
+            second.refute(SEARCH)
+        else:
+            solve_shop(second, routed)
+    finally:
+        second.finish()
+        run.levels = [first, Level("schedule", second.status, second.objective, second.bound)]
+        run.failure = second.failure
+    if all(len(task.choices) == 1 for task in shop.tasks):
+        run.take_proofs(second)
+    elif not run.over and run.options.backend != SEARCH and model_size(shop) <= _BOUND_SIZE:
+        _bound_all_routes(all_routes)
+    if (second.status, run.status) == ("infeasible", "unknown") and not run.goal.caps:
+        run.session.note("the balanced routes have no schedule; try without `route by balance`")
+
+
+def _bound_all_routes(problem: Problem) -> None:
+    """A short look at the one-level model. Its answers are not taken, as their routes differ."""
+    run = problem.run
+    formulation = formulate_shop(
+        run.plant, problem.shop, run.goal, run.options.aggregate, problem.known()
+    )
+    backend = chosen_backend(run, SOLVER)
+    effort = replace(run.effort(), work=0.5)
+    if run.options.cores > 1:
+        effort = problem.effort(1.5, run.options.cores)
+    enter_proof(
+        run, solve_model(run, formulation.model, backend, effort), formulation, backend.name
+    )

@@ -1,0 +1,153 @@
+"""One shop and one goal, with each way to work on them: rules, searches and the solver."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from types import ModuleType
+
+from ...ir.diagnostics import PlantError
+from ...ir.shop import Shop, Timetable
+from ...ir.solving import Effort
+from ...search import dispatch
+from ..goal import Goal, noise
+from ..run import Run
+from ..solvers import SEARCH, chosen_backend, search, solve_formulation, solve_model
+from .bounds import Bounds
+from .formulation import ROUNDED, SOLVER, formulate_shop, known_from, whole
+from .horizon import Known
+from .model import build_routes
+from .model.decode import chosen_machines
+from .timetable import to_answer, to_timetable
+
+_FIRST_LOTS = 3000  # placed by dispatching rules before anything else starts
+
+
+def aim_of(goal: Goal) -> dispatch.Aim:
+    margins = (noise(cap.limit) * (-2 if cap.strict else 0.5) for cap in goal.caps)
+    caps = [(c.weights, c.limit + margin) for c, margin in zip(goal.caps, margins, strict=True)]
+    return dispatch.Aim(goal.weights, caps)
+
+
+def dispatched(shop: Shop, goal: Goal, routes: Sequence[int] | None) -> Timetable | None:
+    return None if routes is None else dispatch.build(shop, aim_of(goal), routes, _FIRST_LOTS)
+
+
+class Problem:
+    def __init__(self, run: Run, shop: Shop) -> None:
+        self.run, self.shop = run, shop
+        self.routes = dispatch.find_routes(shop)
+        self.specialist = self._specialist()
+        self.exhausted = False  # the solver has finished with the whole model
+        self.solver_refuses = False
+        self.heard = 0.0  # when a search last improved the answer
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        return Bounds(self.shop)
+
+    @property
+    def over(self) -> bool:
+        return self.run.over or self.exhausted
+
+    def _specialist(self) -> ModuleType | None:
+        """The search that knows this shape of plant and this goal, if one does."""
+        from ...search import flow, shops
+
+        if self.run.goal.single is None:
+            return None
+        preferred = (flow, shops) if self.shop.same_order else (shops, flow)
+        return next((s for s in preferred if s.accepts(self.shop, self.run.goal.weights)), None)
+
+    def offer(self, timetable: Timetable | None, source: str = SEARCH) -> bool:
+        if timetable is None:
+            return False
+        return self.run.offer(to_answer(self.run.plant, self.shop, timetable), source)
+
+    def best(self) -> Timetable | None:
+        return to_timetable(self.shop, self.run.best.answer) if self.run.best else None
+
+    def known(self) -> Known | None:
+        best = self.run.best
+        return known_from(self.shop, self.run.goal, best.verdict) if best else None
+
+    def enter_bounds(self) -> None:
+        run, bounds = self.run, self.bounds
+        if not self.shop.exact:
+            run.session.note(ROUNDED.format(tick=float(self.shop.tick), unit=run.plant.unit))
+            return
+        least = {name: float(bounds.measure(name)) for name in run.goal.measures}
+        unreachable = not run.goal.admits(dict.fromkeys(run.question.measures, 0.0) | least)
+        if unreachable or bounds.misses_a_date():
+            run.refute(SEARCH)
+        else:
+            run.prove(float(bounds.of(run.goal.weights)), SEARCH)
+
+    def dispatch(self) -> None:
+        with self.run.session.phase("dispatch"):
+            timetable = dispatched(self.shop, self.run.goal, self.routes)
+        self.offer(timetable)
+
+    def solve_routes(self) -> None:
+        """Where no rule of thumb finds a loading, the solver does, or shows that there is none."""
+        run = self.run
+        model, variables = build_routes(self.shop)
+        backend = chosen_backend(run, SOLVER)
+        outcome = solve_model(run, model, backend, run.effort())
+        if outcome.status == "infeasible":
+            run.refute(backend.name)
+        elif outcome.values is not None:
+            self.routes = chosen_machines(variables, whole(outcome.values))
+
+    def search(self, effort: Effort, stopped: Callable[[], bool] = lambda: False) -> None:
+        run, specialist = self.run, self.specialist
+        if self.routes is None:
+            return
+
+        def receive(messages: list[Timetable | int]) -> None:
+            timetables = [message for message in messages if isinstance(message, Timetable)]
+            if timetables and self.offer(timetables[-1]):
+                self.heard = time.monotonic()
+            for ticks in messages:
+                if isinstance(ticks, int) and self.shop.exact:
+                    price = run.goal.weights["makespan"]
+                    run.prove(float(price * ticks * self.shop.tick), SEARCH)
+
+        def should_stop() -> bool:
+            return run.should_stop() or self.exhausted or stopped()
+
+        improve = specialist.improve if specialist else dispatch.improve
+        task = (run.goal.weights,) if specialist else (aim_of(run.goal), self.routes)
+        arguments = (self.shop, *task, self.best())
+        last = search(run, improve, *arguments, effort=effort, receive=receive, stopped=should_stop)
+        receive([last] if last else [])
+        if effort.work is None and effort.left and not should_stop():
+            self.specialist = None  # it has nothing more to try
+
+    def solve(self, effort: Effort, stopped: Callable[[], bool] = lambda: False) -> None:
+        """The whole model. `auto` carries on without it, if it is too much for the solver."""
+        run = self.run
+        try:
+            with run.session.phase("formulate"):
+                formulation = formulate_shop(
+                    run.plant, self.shop, run.goal, run.options.aggregate, self.known()
+                )
+            outcome = solve_formulation(
+                run, formulation, effort, lambda: run.should_stop() or stopped()
+            )
+        except PlantError as error:
+            self.solver_refuses = True
+            run.session.note(f"only search was used: {error.diagnostics[0].message}")
+            return
+        if outcome.status == "optimal" or (outcome.status == "infeasible" and run.best):
+            self.exhausted = True
+        elif outcome.status == "infeasible":  # of a restriction: search may still find an answer
+            self.solver_refuses = True
+
+    def effort(self, seconds: float, threads: int, round_: int = 0) -> Effort:
+        """For so many seconds at most, with a seed of its own for each round."""
+        effort = self.run.effort(threads=threads)
+        deadline = min(effort.deadline, time.monotonic() + seconds)
+        return replace(effort, deadline=deadline, seed=(effort.seed + round_) % 2**31)

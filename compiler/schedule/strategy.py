@@ -1,0 +1,165 @@
+"""How time and cores are shared between search, which finds, and the solver, which proves."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import time
+from dataclasses import replace
+
+from ...checker import check
+from ...ir.shop import Shop
+from ..run import Best, Run
+from ..solvers import SEARCH, solve_formulation, warm_up
+from .formulation import SOLVER, formulate_shop, known_from, model_size
+from .neighbourhoods import MOST_TASKS, Neighbourhoods
+from .problem import Problem, dispatched
+from .timetable import to_answer
+
+# Sizes of models, as `model_size` counts them.
+_TINY = 600  # proved sooner than a search has loaded
+_SMALL = 3000  # likely to be proved, if it has few steps too
+_FEW_TASKS = 200
+_PER_SECOND = 1500  # worth building, for a bound
+_PER_SECOND_BESIDE_SPECIALIST = 120
+_LAST_RESORT = 400_000  # worth building when there is no answer otherwise
+_STALL = 5.0  # seconds without a gain, after which a small model gets every core
+
+
+def solve_shop(run: Run, shop: Shop) -> None:
+    if run.options.backend not in ("auto", SEARCH):
+        _by_named_solver(run, shop)
+        return
+    strategy = _Strategy(Problem(run, shop))
+    strategy.begin()
+    if run.options.cores == 1:
+        strategy.in_turns()
+    else:
+        strategy.side_by_side()
+
+
+def _by_named_solver(run: Run, shop: Shop) -> None:
+    """A dispatched schedule sets the horizon and the start. It is the answer if none follows."""
+    warm_up(run, SOLVER)
+    problem = Problem(run, shop)
+    start = run.best
+    if not start and (timetable := dispatched(shop, run.goal, problem.routes)):
+        answer = to_answer(run.plant, shop, timetable)
+        verdict = check(run.plant, run.question, answer)
+        if not verdict.broken and run.goal.admits(verdict.measures):
+            start = Best(0.0, answer, verdict, SEARCH)
+    known = known_from(shop, run.goal, start.verdict) if start else None
+    run.fallback = start
+    problem.enter_bounds()
+    with run.session.phase("formulate"):
+        formulation = formulate_shop(run.plant, shop, run.goal, run.options.aggregate, known)
+    if run.status != "infeasible":
+        hint = formulation.encode(start.answer) if start and formulation.encode else None
+        solve_formulation(run, formulation, replace(run.effort(), hint=hint))
+
+
+class _Strategy:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.run = problem, problem.run
+        self.size = model_size(problem.shop)
+        self.small = self.size <= _SMALL and len(problem.shop.tasks) <= _FEW_TASKS
+        self.neighbourhoods = Neighbourhoods(problem)
+
+    @property
+    def solver_allowed(self) -> bool:
+        return self.run.options.backend == "auto" and not self.problem.solver_refuses
+
+    @property
+    def solver_pays(self) -> bool:
+        rate = _PER_SECOND_BESIDE_SPECIALIST if self.problem.specialist else _PER_SECOND
+        most = min(rate * self.run.options.seconds, _LAST_RESORT) if self.run.best else _LAST_RESORT
+        return self.solver_allowed and (self.small or self.size <= most)
+
+    @property
+    def neighbourhoods_pay(self) -> bool:
+        problem = self.problem
+        fits = 0 < len(problem.shop.tasks) <= MOST_TASKS
+        return self.solver_allowed and fits and not problem.specialist and bool(self.run.best)
+
+    def begin(self) -> None:
+        """A first answer and first bounds; for a tiny plant, most likely the proof too."""
+        problem, run = self.problem, self.run
+        tiny = self.size <= _TINY and len(problem.shop.tasks) <= 40 and self.solver_allowed
+        if not tiny:
+            run.session.workers.prepare(SEARCH, ("numba",))
+        problem.enter_bounds()
+        if problem.routes is None and not problem.over and self.solver_allowed:
+            problem.solve_routes()
+        if not problem.over:
+            problem.dispatch()
+        if tiny and not problem.over:
+            if run.options.cores == 1:
+                problem.solve(replace(run.effort(), work=1.0))
+            else:
+                problem.solve(problem.effort(min(2.0, run.left / 2), run.options.cores))
+
+    def in_turns(self) -> None:
+        """On one thread each has its turn, by counts of work, so that a run repeats exactly."""
+        problem = self.problem
+        for round_ in itertools.count():
+            if problem.over or not (problem.routes or self.solver_pays):
+                return
+            work = 0.5 * 2.0 ** min(round_, 20)
+            effort = problem.effort(math.inf, 1, round_)
+            problem.search(replace(effort, work=work))
+            if self.solver_pays and not problem.over:
+                problem.solve(replace(effort, work=work * (2 if self.small else 0.25)))
+            if self.neighbourhoods_pay and not self.small:
+                self.neighbourhoods.improve(effort, 2 * work)
+
+    def side_by_side(self) -> None:
+        problem, run = self.problem, self.run
+        cores = run.options.cores
+        if self.solver_pays and not problem.over:
+            self._search_and_solve()
+        if self.solver_pays and (self.small or not run.best) and not problem.over:
+            problem.solve(problem.effort(run.left * (0.75 if run.best else 1), cores))
+        for round_ in itertools.count(1):
+            if problem.over or not problem.routes:
+                return
+            if not self.neighbourhoods_pay:
+                problem.search(problem.effort(math.inf, cores, round_))
+                continue
+            # In rounds, so that the search hears of what the solver has found.
+            seconds = max(2.0 * 1.5 ** min(round_, 20), run.left if run.left < 6 else 0)
+            self._search_and_improve(seconds, round_)
+
+    def _search_and_solve(self) -> None:
+        problem, run = self.problem, self.run
+        began, cores = time.monotonic(), run.options.cores
+        searchers = max(cores // 4, 1) if self.small else cores // 2
+        share = run.left / 4
+
+        def handing_over() -> bool:
+            now = time.monotonic()
+            if not run.best:
+                return False
+            if not self.small:
+                return now > began + share
+            return now > max(began, problem.heard) + _STALL and run.left > 2 * _STALL
+
+        def solve() -> None:
+            warm_up(run, SOLVER)
+            # A good start shortens the horizon, so the search has the first word.
+            while not problem.over and time.monotonic() < min(
+                began + share / 2, began + 1.5, (problem.heard or math.inf) + 0.3
+            ):
+                time.sleep(0.02)
+            if not problem.over:
+                problem.solve(problem.effort(math.inf, cores - searchers), handing_over)
+
+        run.together(lambda: problem.search(run.effort(threads=searchers), handing_over), solve)
+
+    def _search_and_improve(self, seconds: float, round_: int) -> None:
+        problem, cores = self.problem, self.run.options.cores
+        self.run.together(
+            lambda: problem.search(problem.effort(seconds, cores // 2, round_)),
+            lambda: self.neighbourhoods.improve(problem.effort(seconds, cores - cores // 2)),
+        )
+        if self.run.failure:
+            raise self.run.failure

@@ -1,0 +1,107 @@
+"""Schedules under every rule and for every measure: a dispatching builder, then annealing."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from ...ir.shop import Shop, Timetable
+from ...ir.solving import Effort, Link
+from ..drive import Best, drive
+from .builder import constructions
+from .packing import Packed
+from .placing import decode
+from .reading import imitate, read_timetable
+from .routing import find_routes
+from .scoring import OBJECTIVE, Aim, measure, weigh
+
+if TYPE_CHECKING:
+    from .annealing import Genes
+
+__all__ = ["Aim", "build", "find_routes", "improve"]
+
+_LOTS_BUILT = 30_000  # about a second of building
+
+
+def _rated(packed: Packed, m: list[int]) -> tuple[float, float]:
+    """The fault, then the objective."""
+    sheet = packed.sheet.copy()
+    return measure(m, sheet), weigh(sheet, OBJECTIVE)
+
+
+def build(shop: Shop, aim: Aim, routes: Sequence[int], lots: int) -> Timetable | None:
+    """The best of the dispatching rules that can be tried by placing about so many lots."""
+    packed = Packed(shop, aim, routes)
+    best, least = None, math.inf
+    for m in constructions(packed):
+        fault, value = _rated(packed, m)
+        if not fault and value < least:
+            best, least = m, value
+        lots -= len(packed.lot_tasks)
+        if lots < len(packed.lot_tasks):
+            break
+    return read_timetable(packed, best) if best else None
+
+
+def improve(
+    shop: Shop,
+    aim: Aim,
+    routes: Sequence[int],
+    start: Timetable | None,
+    effort: Effort,
+    link: Link,
+) -> Timetable | None:
+    """Try more rules, and anneal from the best of them and `start`."""
+    if not shop.tasks:
+        return None
+    packed, m = _starting_point(shop, aim, routes, start, effort, link)
+    if link.stopped():
+        return None
+    from .annealing import Annealer
+
+    best: Best[Genes] = Best()
+    fault, value = _rated(packed, m)
+    best.value = math.inf if fault else value
+    reader: list[Annealer] = []
+
+    def search(thread: int) -> Iterator[float]:
+        return Annealer(m, packed.sheet, effort.seed, thread).cycles(best)
+
+    def to_timetable(genes: Genes) -> Timetable:
+        if not reader:
+            reader.append(Annealer(m, packed.sheet, 0, 0))
+        reader[0].load(genes)
+        return read_timetable(packed, reader[0].m.tolist())
+
+    return drive(search, best, to_timetable, effort, link, size=len(shop.tasks))
+
+
+def _starting_point(
+    shop: Shop,
+    aim: Aim,
+    routes: Sequence[int],
+    start: Timetable | None,
+    effort: Effort,
+    link: Link,
+) -> tuple[Packed, list[int]]:
+    best, least = None, (math.inf, math.inf)
+    if start:
+        placed = sorted(start.tasks)
+        starts = [2 * p.start + (p.end > p.start) for p in placed]
+        packed = Packed(shop, aim, [p.machine for p in placed], starts)
+        decode(best := imitate(packed, start), 0)
+        least = _rated(packed, best)
+    else:
+        packed = Packed(shop, aim, routes)
+    lots = _LOTS_BUILT * (3 if effort.work is None else min(effort.work, 3))
+    for m in constructions(packed):
+        if (rating := _rated(packed, m)) < least:
+            best, least = m, rating
+            if not rating[0]:
+                link.send(read_timetable(packed, m))
+        lots -= len(packed.lot_tasks)
+        if lots <= 0 or link.stopped():
+            break
+    assert best
+    return packed, best
