@@ -39,8 +39,8 @@ def lean(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """Like `lean`, for a function that only kernels call. It compiles sooner still."""
-    return _compiled(function, _nrt=False, no_cpython_wrapper=True)
+    """Like `lean`, for a function that only kernels call. It is inlined into them."""
+    return _compiled(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
 def _compiled(function: Function, **options: bool) -> Function:
