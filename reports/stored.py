@@ -50,7 +50,6 @@ class Stored:
     bound: float | None = None
     measures: Mapping[str, float | None] = field(default_factory=dict)
     frontier: tuple[Stored, ...] = ()
-    absent: frozenset[str] = frozenset()  # the question's tables that the file does not have
 
 
 def read_result(data: Mapping[str, Any] | str | bytes, name: str = "<result>") -> Stored:
@@ -116,9 +115,8 @@ class _Reader:
             answer = None
         else:
             raise _Mistake(f"has no `{main}`", path, f"an answer to `{question}` lists them")
-        absent = frozenset(TABLES[question]) - set(given)
         bound = get("bound", _number)
-        return Stored(question, answer, status, objective, bound, measures, frontier, absent)
+        return Stored(question, answer, status, objective, bound, measures, frontier)
 
     def _rows(self, table: str, rows: Sequence[Any], path: Path) -> list[Any]:
         kind = _ROWS[table]
@@ -194,7 +192,7 @@ def _names(value: Any) -> list[str]:
 def _number(value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, (float, int, Real)):
         raise _Mistake("must be a number", hint="write it without quotes" * isinstance(value, str))
-    if not -_LARGEST <= value <= _LARGEST:
+    if not abs(value) <= _LARGEST:
         raise _Mistake(f"must be a finite number, no further from 0 than {_LARGEST:g}")
     return float(value)
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 
 from ..ir.result import tidy
 
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 # Characters that drive a terminal, reorder the text around them, or have no UTF-8 form.
 UNSAFE = "\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff"
 _HIDDEN = re.compile(f"[\x00-\x1f{UNSAFE}]")
@@ -40,12 +41,12 @@ def decimals(values: Iterable[float]) -> int:
 
 
 def number(value: float, places: int | None = None) -> str:
-    """Without `places`, at least six digits are kept. A small value never reads as 0."""
+    """Without `places`, at least five digits are kept. A small value never reads as 0."""
     value = tidy(float(value))
     if not abs(value) < 1e15:
         return f"{value:.6g}"
     if places is None:
-        digits = max(2, 5 - math.floor(math.log10(abs(value)))) if value else 2
+        digits = max(2, 4 - math.floor(math.log10(abs(value)))) if value else 2
         return f"{value:,.{digits}f}".rstrip("0").rstrip(".")
     if value and not round(value, places):
         return f"{value:.1g}"
@@ -62,9 +63,10 @@ def percent(share: float) -> str:
     return "99%" if 0.99 < share < 1 else f"{share:.0%}"
 
 
-def when(date: datetime, seconds: bool | None = None) -> str:
-    exact = bool(date.second) if seconds is None else seconds
-    return f"{_DAYS[date.weekday()]} {date.isoformat(' ', 'seconds' if exact else 'minutes')}"
+def when(date: datetime, seconds: bool = False, year: bool = True) -> str:
+    clock = date.time().isoformat("seconds" if seconds or date.second else "minutes")
+    day = date.date().isoformat() if year else f"{date.day:2} {MONTHS[date.month - 1]}"
+    return f"{_DAYS[date.weekday()]} {day} {clock}"
 
 
 def counted(count: int, noun: str) -> str:
@@ -76,3 +78,8 @@ def listed(names: Sequence[str], most: int = 3) -> str:
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
     return f"{', '.join(names[:-1])} and {names[-1]}" if names[1:] else "".join(names)
+
+
+def tally(counts: Mapping[str, int]) -> str:
+    """`3 rows and 1 column`, without what there is none of."""
+    return listed([counted(count, noun) for noun, count in counts.items() if count])

@@ -104,7 +104,7 @@ class _Writer:
         sheet.write_string(0, 0, _text(whole.title), self._format(bold=True, font_size=16))
         rows: list[tuple[str, str | float]] = [("question", whole.topic), ("status", whole.status)]
         rows.append(("answer", whole.summary))
-        rows += [(f"{name} ({unit})" if unit else name, n) for name, n, unit in whole.figures]
+        rows += [(f"{name} ({unit})" if unit else name, n) for name, n, unit, _ in whole.figures]
         rows += [("finding", finding) for finding in whole.findings]
         rows += [("note", note) for note in (*whole.notes, *notes)]
         style = self._format(align="left", valign="top", text_wrap=True)
@@ -124,7 +124,8 @@ class _Writer:
         for at, column in enumerate(table.columns):
             texts = table.texts(at, _SAMPLE, self._dates)
             width = max([len(column.heading) + 2, *map(len, texts)]) + 2
-            sheet.set_column(at, at, min(width, 60))
+            dated = column.kind == "moment" and self._dates(0)
+            sheet.set_column(at, at, 24 if dated else min(width, 60))
             style = self._format(bold=True, bg_color="#1F3A5F", font_color="#FFFFFF")
             sheet.write_string(0, at, _text(column.heading), style)
             writers.append(self._cell_writer(sheet, at, column, texts))

@@ -30,12 +30,13 @@ def result_page(result: Result) -> str:
 
 
 def explanation_page(explanation: Explanation) -> str:
-    return page(explanations.report(explanation), MOST_ROWS, rest="`--json` gives the rest.")
+    return page(explanations.report(explanation), MOST_ROWS, option="--json")
 
 
-def page(report: Report, most_rows: int, rest: str = "`-o result.xlsx` writes the rest.") -> str:
+def page(report: Report, most_rows: int, option: str = "-o result.xlsx") -> str:
+    """`option` is the one that gives what the page leaves out."""
     template = _environment().get_template("page.html.j2")
-    return template.render(report=report, most_rows=most_rows, rest=rest)
+    return template.render(report=report, most_rows=most_rows, option=option)
 
 
 @cache

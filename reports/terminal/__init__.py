@@ -63,9 +63,13 @@ class _Page:
             self.gap()
         for finding in report.findings:
             self.say(finding)
-        if len(report.figures) > 1:
-            figures = (f"{label} {number(n)} {unit}".strip() for label, n, unit in report.figures)
-            self.say(f"In figures: {', '.join(f.replace(' ', chr(0xA0)) for f in figures)}.")
+        others = [
+            f"{label} {number(value)} {unit}".strip().replace(" ", "\xa0")
+            for label, value, unit, stated in report.figures
+            if not stated
+        ]
+        if others:
+            self.say(f"Other measures: {', '.join(others)}.")
         for note in report.notes:
             self.say(note, "yellow", lead="Note: ")
         for section in report.sections:

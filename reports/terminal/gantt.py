@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from ..view.model import Bar, Timeline
 from ..view.ticks import date_ticks, number_ticks
-from ..words import counted, visible, when
+from ..words import tally, visible, when
 from .text import Screen, cells, cut, padded
 
 _LETTERS = string.ascii_uppercase + string.ascii_lowercase
@@ -35,8 +35,7 @@ def draw(chart: Timeline, screen: Screen, most: int) -> tuple[list[str], str]:
         row = _row(_owners(chart, lanes[lane], width, lettered), lettered, screen)
         lines.append(f"{padded(cut(name, margin), margin)}  {row}".rstrip())
     lines += _legend(chart, screen, lettered, bool(dates))
-    left = len(chart.lanes) - len(names)
-    return lines, counted(left, "more machine") if left else ""
+    return lines, tally({"more machine": len(chart.lanes) - len(names)})
 
 
 def _axis(chart: Timeline, ticks: list[tuple[float, str]], width: int) -> list[str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..view.model import Incidence
-from ..words import counted, listed, visible
+from ..words import listed, tally, visible
 from .text import Screen, cells, cut, padded
 
 
@@ -25,4 +25,4 @@ def draw(chart: Incidence, screen: Screen, most: int) -> tuple[list[str], str]:
         marks = "".join(" " * (pitch - 1) + cell for cell in row)
         lines.append(f"{padded(cut(label, margin), margin)} {marks}")
     left = {"more row": len(chart.marks) - len(labels), "more group": len(chart.groups) - count}
-    return lines, listed([counted(number, noun) for noun, number in left.items() if number])
+    return lines, tally(left)

@@ -7,7 +7,7 @@ from itertools import zip_longest
 from typing import Any
 
 from ..view.model import Column, Dates, Table
-from ..words import counted, listed, visible
+from ..words import tally, visible
 from .text import Screen, cells, cut, padded, wrapped
 
 _GAP = 2
@@ -62,9 +62,9 @@ def draw(table: Table, screen: Screen, dates: Dates, most: int | None) -> tuple[
             long += 1
             row = [[*cell[: _MOST_LINES - 1], "…"] if cell[_MOST_LINES:] else cell for cell in row]
         lines += _joined(strips, row, screen, at)
-    left = {"more row": len(table.rows) - count, "more column": len(table.columns) - len(strips)}
-    left["long cell"] = long
-    return lines, listed([counted(number, noun) for noun, number in left.items() if number])
+    hidden = [column.heading for column in table.columns[len(strips) :]]
+    left = {"more row": len(table.rows) - count, "long cell": long, "more column": len(hidden)}
+    return lines, tally(left) + (f": {', '.join(hidden)}" if 0 < len(hidden) <= 4 else "")
 
 
 def _fitted(strips: list[_Strip], width: int) -> list[_Strip]:

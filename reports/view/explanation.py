@@ -21,7 +21,9 @@ def report(explanation: Explanation) -> Report:
     components = aggregation.components
     findings = [
         _FIDELITY.get(explanation.fidelity, ""),
-        f"The back end is {explanation.backend}, with `--aggregate {explanation.mode}`.",
+        f"It has {counted(model.variables, 'variable')} "
+        f"and {counted(model.constraints, 'constraint')}.",
+        f"The back end is {explanation.backend}, and aggregation is {explanation.mode}.",
     ]
     figures = [Figure("variables", model.variables), Figure("constraints", model.constraints)]
     if components:
@@ -29,8 +31,8 @@ def report(explanation: Explanation) -> Report:
         figures.append(Figure("groups", sum(len(component.groups) for component in components)))
     note = "Steps that can use the same groups share a row. Each block is a component."
     sections = [
-        _sizes(explanation),
         Section("Components", _components(components)),
+        _sizes(explanation),
         Section("Groups", _groups(components), note="A group's machines can do the same steps."),
         Section("Incidence matrix", chart=_incidence(components), note=note),
         Section("Capacity rows", _rows(components), note="The machines that each row pools."),

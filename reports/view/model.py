@@ -58,9 +58,10 @@ def _written(values: list[Any], column: Column, dates: Dates) -> Iterable[str]:
         return map(percent, values)
     if column.kind == "moment":
         found = [date for date in map(dates, values) if date]
-        if len(found) == len(values):
+        if (start := dates(0)) and len(found) == len(values):
             seconds = any(date.second for date in found)
-            return (when(date, seconds) for date in found)
+            year = any(date.year != start.year for date in found)
+            return (when(date, seconds, year) for date in found)
     places = decimals(values)
     return (number(value, places) for value in values)
 
@@ -184,6 +185,7 @@ class Figure(NamedTuple):
     label: str
     value: float
     unit: str = ""
+    stated: bool = True  # in a sentence too
 
 
 class Body(NamedTuple):

@@ -47,7 +47,7 @@ def figures(result: Result) -> list[Figure]:
         dull |= {"weighted_tardiness", "late_orders"}
     names = dict.fromkeys([*asked, *(name for name in result.measures if name not in dull)])
     return [
-        Figure(name.replace("_", " "), value, "" if name in _COUNTS else plant.unit)
+        Figure(name.replace("_", " "), value, "" if name in _COUNTS else plant.unit, name in asked)
         for name in names
         if (value := result.measures.get(name)) is not None
     ]
@@ -65,7 +65,7 @@ def frontier(result: Result) -> Body:
     ]
     headings = ["point", a, b, f"extra {b}", f"{a} saved", "saved for each"]
     columns = [*(Column(heading, "number") for heading in headings), Column("status")]
-    note = f"Each row against the one below it: what more of {b} buys in {a}." * bool(steps)
+    note = f"What each further unit of {b} buys: each point against the one below it." * bool(steps)
     if steps:
         (best, most), (worst, least) = points[0], points[-1]
         finding = (

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ...ir.answer import Answer, Load
+from ...ir.plant import SECONDS
 from ...ir.questions import Plan
 from ...ir.result import Result
 from ..words import counted, listed, number, percent
@@ -33,13 +34,14 @@ def body(result: Result, answer: Answer) -> Body:
     for load in result.verdict.loads:
         loads[load.machine].append(load)
     stock, backlog = "In stock at the end of each period.", "Owed at the end of each period."
+    over = "Above 100% is overtime." * any(nonzero(load.overtime) for load in result.verdict.loads)
     sections = [
         Section("What to make", _by_period(result, flows, "made"), note=_calendar(result)),
         Section("What to buy", _by_period(result, flows, "bought")),
         Section("Cost", _costs(result)),
         Section("Machines", _machines(result, loads), note="Load against regular capacity."),
-        Section("Load by period", _heat(result, loads) if periods > 1 else None),
-        _chart(flows) if periods > 1 else Section(""),
+        Section("Load by period", _heat(result, loads) if periods > 1 else None, note=over),
+        _chart(flows if periods > 1 else []),
         Section("Backlog", _by_period(result, flows, "backlog"), note=backlog),
         Section("Stock", _by_period(result, flows, "stock"), note=stock),
         loading(result.plant, answer),
@@ -98,8 +100,11 @@ def _calendar(result: Result) -> str:
     plan = _question(result)
     if plan.periods == 1:
         return ""
-    length = plan.period_length
-    each = f" of {number(float(length))} {result.plant.unit}" if length else ""
+    each = ""
+    if plan.period_length:
+        seconds = plan.period_length * SECONDS[result.plant.unit]
+        unit = next((u for u in ("d", "h") if not seconds % SECONDS[u]), result.plant.unit)
+        each = f" of {number(float(seconds / SECONDS[unit]))} {unit}"
     return f"Units in each of {plan.periods:,} periods{each}."
 
 
@@ -190,17 +195,19 @@ def _loads(result: Result) -> Table:
 
 
 def _bottleneck(loads: dict[str, list[Load]], periods: int) -> list[str]:
-    shares = {name: share(*_totals(rows)) or 0.0 for name, rows in loads.items()}
-    if not (names := greatest(shares)):
+    """Of the machines that are full most often, those that are fullest overall."""
+    full = {name: sum(map(_full, rows)) for name, rows in loads.items()}
+    often = greatest(full)
+    shares = {name: share(*_totals(loads[name])) or 0.0 for name in often or loads}
+    if not (names := greatest(shares) or often):
         return []
-    used = f"at {percent(shares[names[0]])} of capacity"
-    if not any(_full(load) for rows in loads.values() for load in rows):
-        return [f"No machine is full. {naming('busiest machine', names)}, {used}."]
-    full = len({load.period for name in names for load in loads[name] if _full(load)})
-    often = f", and full in {full:,} of {periods:,} periods" if periods > 1 and full else ""
-    findings = [f"{naming('bottleneck', names)}, {used}{often}."]
+    used = f", at {percent(shares[names[0]])} of capacity" if shares[names[0]] else ""
+    if not often:
+        return [f"No machine is full. {naming('busiest machine', names)}{used}."]
+    when = f", and full in {full[names[0]]:,} of {periods:,} periods" if periods > 1 else ""
+    findings = [f"{naming('bottleneck', names)}{used}{when}."]
     overtime = [name for name, rows in loads.items() if any(nonzero(r.overtime) for r in rows)]
-    return findings + [f"Overtime is needed on {listed(overtime)}."] * bool(overtime)
+    return findings + [f"Overtime is used on {listed(overtime)}."] * bool(overtime)
 
 
 def _supply(flows: Sequence[Flow]) -> list[str]:

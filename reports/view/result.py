@@ -18,6 +18,7 @@ _QUESTIONS = {
     "configure": (configure.body, configure.dispatch),
 }
 DISPATCH = "Dispatch list"
+_UNPROVED = "A better answer may exist."
 
 
 def report(result: Result, most_rows: int | None = None, most_points: int | None = None) -> Report:
@@ -37,10 +38,8 @@ def report(result: Result, most_rows: int | None = None, most_points: int | None
         return replace(head, findings=_advice(result), sections=_kept([_conflict(result)]))
     if result.frontier:
         findings, sections = objective.frontier(result)
-        points = [
-            replace(report(point, most_rows), title=f"Point {at}")
-            for at, point in enumerate(result.frontier[:most_points], 1)
-        ]
+        shown = enumerate(result.frontier[:most_points], 1)
+        points = [_point(point, f"Point {at}", most_rows) for at, point in shown]
         rest = len(result.frontier) - len(points)
         omitted = [f"the answers of {counted(rest, 'more point')}"] if rest else []
         return replace(head, findings=findings, sections=sections, points=points, omitted=omitted)
@@ -65,6 +64,15 @@ def dispatch(result: Result) -> Table:
     tables = [dispatch(point) for point in result.frontier]
     rows = [(at, *row) for at, table in enumerate(tables, 1) for row in table.rows]
     return Table([Column("point", "number"), *tables[0].columns], rows)
+
+
+def _point(point: Result, title: str, most_rows: int | None) -> Report:
+    """A point's bound holds only under its limit on the second measure, so it is not shown."""
+    sums = point.plant.question(point.question).sums
+    values = " and ".join(objective.stated(point, weights) for weights in sums)
+    proof = "Neither can fall unless the other rises." if point.status == "optimal" else _UNPROVED
+    whole = report(replace(point, bound=None), most_rows)
+    return replace(whole, title=title, summary=f"{values}. {proof}")
 
 
 def _kept(sections: list[Section]) -> list[Section]:
@@ -94,7 +102,7 @@ def _summary(result: Result) -> str:
         spread = "" if gap is None else f", a gap of {number(100 * gap, 1)}%"
         proof = f"No answer is below {bound}{spread}."
     else:
-        proof = "A better answer may exist."
+        proof = _UNPROVED
     return f"{values}. {proof} Found by {result.backend}."
 
 
@@ -116,7 +124,7 @@ def _figures(result: Result) -> list[Figure]:
 
 def _advice(result: Result) -> list[str]:
     if result.status == "unknown":
-        return ["That does not prove that there is none. A longer `--time-limit` may find one."]
+        return ["That does not prove that there is none. A longer time limit may find one."]
     return [] if result.conflict else ["No small set of facts was found to be the cause."]
 
 

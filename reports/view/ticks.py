@@ -6,7 +6,7 @@ import math
 from datetime import datetime, timedelta
 
 from ...ir.plant import SECONDS
-from ..words import number
+from ..words import MONTHS, number
 
 _MINUTE, _HOUR, _DAY = 60, 3600, 86400
 _CLOCK_STEPS = (
@@ -14,7 +14,6 @@ _CLOCK_STEPS = (
     *(count * _HOUR for count in (1, 2, 3, 6, 12)),
     *(count * _DAY for count in (1, 2, 7, 14, 28, 56, 91, 182)),
 )
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 def number_ticks(low: float, high: float, most: int, least: float = 0.0) -> list[tuple[float, str]]:
@@ -41,6 +40,6 @@ def date_ticks(
     for count in range(math.ceil(first), math.floor(last) + 1):
         seconds = count * step - since
         date = start + timedelta(seconds=seconds)
-        day, clock = f"{date.day} {_MONTHS[date.month - 1]}", f"{date:%H:%M}"
+        day, clock = f"{date.day} {MONTHS[date.month - 1]}", f"{date:%H:%M}"
         ticks.append((seconds / scale, day if clock == "00:00" else clock))
     return ticks

@@ -3,7 +3,7 @@ const AXIS_HEIGHT = 26;
 const LETTER = 6.8; // about the width of one, in pixels
 const MOST_LABELS = 1500;
 const STOPS = { setup: "Setup", maintenance: "Maintenance", closed: "Down or closed" };
-const LAYERS = ["work", "blocked", "setup", "maintenance", "closed", "late", "due"];
+const LAYERS = ["work", "closed", "blocked", "setup", "maintenance", "late", "due"];
 
 /** Names enter the page only as `textContent`, here and in the tip. */
 function add(parent, tag, attributes, text) {
@@ -58,6 +58,7 @@ class Gantt {
     this.lanes = this.names.map(() => []);
     for (const bar of this.bars) this.lanes[this.laneOf(bar)]?.push(bar);
     this.pitch = this.names.length <= 12 ? 36 : this.names.length <= 30 ? 26 : 18;
+    this.frame.classList.toggle("long", this.names.length > 60);
     this.inset = Math.round(this.pitch / 6);
     for (const button of this.root.querySelectorAll("[data-rows]")) {
       button.setAttribute("aria-pressed", button.dataset.rows === rows);
