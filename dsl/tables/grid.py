@@ -1,0 +1,74 @@
+"""Rows of cells, from delimited text or from a sheet, and the places in them."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from ...ir import limits
+from ...ir.diagnostics import Place, PlantError
+
+SEPARATORS = ("\t", ";", ",", "|")
+_DECLARED = re.compile(r'"?sep=(.)"?\r?\n', re.I)
+_END = "\0"  # a last row of our own, which an open quote would swallow
+_COLUMNS = 2**24  # more than a file within the limits has
+
+
+class Exact(str):
+    """A sheet's number, date or duration, already spelled as a plant file would have it."""
+
+
+class Faulty(str):
+    """A sheet's cell that holds no value. The text says why."""
+
+
+Row = tuple[int, Sequence[str]]  # its number, and its cells
+
+
+@dataclass(frozen=True)
+class Grid:
+    file: str
+    sheet: str | None = None
+    separator: str | None = None
+
+    def at(self, row: int, index: int) -> int:
+        return row * _COLUMNS + index
+
+    def place(self, at: int, width: int = 1) -> Place:
+        return Place(self.file, at // _COLUMNS, at % _COLUMNS + 1, sheet=self.sheet)
+
+
+def declared_separator(text: str) -> str | None:
+    """Excel's `sep=;` line."""
+    found = _DECLARED.match(text)
+    return found[1] if found and found[1] not in '"\r' else None
+
+
+def text_rows(text: str, grid: Grid) -> Iterator[Row]:
+    """Rows count as in a spreadsheet, where a quoted line break starts no new row."""
+    if _END in text:
+        raise PlantError.at(Place(grid.file, 1), "this is not a table", "save it as CSV or XLSX")
+    lines = io.StringIO(f"{text}\n{_END}".replace("\r\r\n", "\n"), newline=None)
+    number = cells = 0
+    try:
+        for row in csv.reader(lines, delimiter=grid.separator or ",", skipinitialspace=True):
+            if row == [_END]:
+                return
+            if row and row[-1].endswith(_END):
+                raise csv.Error
+            number, cells = number + 1, cells + len(row)
+            check_size(grid, number - 1, cells)
+            yield number, row
+    except csv.Error:
+        place = grid.place(grid.at(number + 1, 0))
+        hint = 'close it; a quote within a quoted cell is written `""`'
+        raise PlantError.at(place, "a quote in this row is never closed", hint) from None
+
+
+def check_size(grid: Grid, rows: int, cells: int) -> None:
+    if rows > limits.ROWS.most or cells > limits.CELLS.most:
+        limit = limits.ROWS if rows > limits.ROWS.most else limits.CELLS
+        raise limit.refusal(grid.place(grid.at(rows, 0)), "the table")
