@@ -1,0 +1,139 @@
+"""How search, which finds, and the solver, which proves, share the work on a cycle."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import replace
+
+from ...ir.diagnostics import PlantError
+from ...ir.shop import Timetable
+from ...ir.solving import Effort, Unlinked
+from ...search.flow import improve_cycle
+from ..formulation import Fidelity
+from ..run import Run
+from ..schedule.formulation import SOLVER
+from ..schedule.timetable import to_answer
+from ..solvers import SEARCH, search, solve_formulation, warm_up
+from .bounds import least_cycle_time
+from .formulation import Loop, formulate_loop
+
+_TINY = 8  # orders that the solver proves sooner than the search has loaded
+_SMALL = 12  # orders that it is likely to prove
+_SIZE_PER_SECOND = 150  # of the limit: a model that is worth building, for its bound
+_LAST_RESORT = 300_000  # worth building when there is no answer otherwise
+
+
+class Strategy:
+    def __init__(self, run: Run, loop: Loop) -> None:
+        self.run, self.loop = run, loop
+        self.start: Timetable | None = None
+        self.solver_done = run.options.backend == SEARCH
+        self.search_done = loop.shop.sequence is not None or loop.line.jobs == 1
+
+    def pursue(self) -> None:
+        run = self.run
+        for note in self.loop.notes:
+            run.session.note(note)
+        if run.options.backend not in ("auto", SEARCH):
+            self._by_named_solver()
+            return
+        self._begin()
+        if run.options.cores == 1:
+            self._in_turns()
+        else:
+            self._side_by_side()
+
+    def _by_named_solver(self) -> None:
+        run = self.run
+        warm_up(run, SOLVER)
+        if self.loop.line.overtaking.any():
+            self._solve(run.effort(0.5), relaxed=True)
+        if not run.over:
+            self._solve(run.effort(), relaxed=False)
+
+    def _begin(self) -> None:
+        """A first answer and a first bound, in this process. That settles a given sequence."""
+        run, link = self.run, Unlinked()
+        if not self.search_done and (self.loop.line.jobs > _TINY or self.solver_done):
+            run.session.workers.prepare(SEARCH, ("numba",))
+        with run.session.phase(SEARCH):
+            improve_cycle(self.loop.shop, None, replace(run.effort(), work=0), link)
+        self._receive([least_cycle_time(self.loop.line), *link.messages])
+        self.solver_done |= self.search_done
+        if self.loop.line.jobs <= _TINY and self._solver_pays:
+            self._prove(replace(run.effort(1 if run.options.cores == 1 else 0.5), work=2))
+
+    def _in_turns(self) -> None:
+        """On one thread each has its turn, by counts of work, so that a run repeats exactly."""
+        for round_ in itertools.count():
+            if self.run.over or (self.search_done and not self._solver_pays):
+                return
+            work = 2.0 ** min(round_, 20)
+            self._search(replace(self._effort(1, round_), work=work))
+            if self._solver_pays:
+                share = 1 if self._solver_leads else 1 / 8
+                self._prove(replace(self._effort(1, round_), work=work * share))
+
+    def _side_by_side(self) -> None:
+        run, cores = self.run, self.run.options.cores
+        if not self._solver_pays:
+            self._search(run.effort())
+        if not self._solver_pays:  # it may now, if the search has ended with no answer
+            return
+
+        def solve_then_search() -> None:
+            self._prove(run.effort(1 if self._solver_leads else 0.25, cores // 2))
+            self._search(self._effort(cores // 2, 1))
+
+        run.together(lambda: self._search(self._effort(cores - cores // 2, 0)), solve_then_search)
+
+    @property
+    def _solver_leads(self) -> bool:
+        return self.loop.line.jobs <= _SMALL or not self.run.best
+
+    @property
+    def _solver_pays(self) -> bool:
+        most = _SIZE_PER_SECOND * self.run.options.seconds
+        if self._solver_leads:
+            most = _LAST_RESORT
+        return not (self.solver_done or self.run.over) and self.loop.size <= min(most, _LAST_RESORT)
+
+    def _effort(self, threads: int, round_: int) -> Effort:
+        effort = self.run.effort(threads=threads)
+        return replace(effort, seed=(effort.seed + round_) % 2**31)
+
+    def _prove(self, effort: Effort) -> None:
+        """`auto` carries on without the solver, if the model is too much for it."""
+        try:
+            self.solver_done = self._solve(effort, relaxed=bool(self.loop.line.overtaking.any()))
+        except PlantError as error:
+            self.solver_done = True
+            self.run.session.note(f"only search was used: {error.diagnostics[0].message}")
+
+    def _solve(self, effort: Effort, relaxed: bool) -> bool:
+        """Has the solver finished with the model?"""
+        with self.run.session.phase("formulate"):
+            formulation = formulate_loop(self.loop, self.run.goal, relaxed)
+        return solve_formulation(self.run, formulation, effort).status in ("optimal", "infeasible")
+
+    def _search(self, effort: Effort) -> None:
+        run, shop = self.run, self.loop.shop
+        if not (run.over or self.search_done):
+            last = search(
+                run, improve_cycle, shop, self.start, effort=effort, receive=self._receive
+            )
+            self._receive([last] if last else [])
+
+    def _receive(self, messages: list[Timetable | int]) -> None:
+        run, shop = self.run, self.loop.shop
+        for timetable in [message for message in messages if isinstance(message, Timetable)][-1:]:
+            if run.offer(to_answer(run.plant, shop, timetable), SEARCH) or not run.best:
+                self.start = timetable
+        fidelity = Fidelity.EXACT if shop.exact else Fidelity.RESTRICTION
+        for ticks in messages:
+            if isinstance(ticks, int):
+                measures = {"cycle_time": float(ticks * shop.tick)}
+                if ticks > self.loop.line.horizon or not run.goal.admits(measures):
+                    run.refute(SEARCH, fidelity)
+                else:
+                    run.prove(run.goal.value(measures), SEARCH, fidelity)

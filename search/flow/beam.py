@@ -1,0 +1,162 @@
+"""Beam search over the two ends of the order, after Libralesso, Focke, Secardin and Jost (2022).
+
+A node is a set of jobs placed at the front and at the back. Its bound is the most that any machine
+needs for both ends and for the work left. The beam keeps the children that waste least. One that
+never has to drop a child has seen every order that could beat the limit.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .chain import REAL, Chain
+from .children import BACK, FRONT, SPARE_ROWS, Brood, Level, Pricing, expand, place
+from .lanes import LANES
+from .line import Whole
+from .rows import new_rows
+
+_SECONDS_PER_CELL = 3e-9  # one job on one machine, in all lanes
+_SECONDS_PER_LEVEL = 6e-5
+_CELLS_PER_CALL = 5_000_000
+_MEMORY = 250_000_000  # bytes
+
+
+class Style(NamedTuple):
+    """How a beam branches and what it prefers."""
+
+    sides: tuple[int, ...]  # at each node it takes the end with fewer children
+    waste: float  # the weight of idle time against the bound
+    slope: float = 0.0  # at one end only: how much more the first machines count than the last
+    credit: float = 0.0  # at one end only: the reward for getting a long job placed
+
+
+class Found(NamedTuple):
+    order: Whole | None  # None: nothing below the limit
+    exhaustive: bool
+
+
+def widest(chain: Chain) -> int:
+    jobs, machines = chain.times.shape
+    return _MEMORY // (14 * jobs + 8 * machines * chain.times.itemsize + 200)
+
+
+def beam(
+    chain: Chain, twins: Sequence[Sequence[int]], style: Style, width: int, limit: int
+) -> Generator[float, None, Found]:
+    """Look for a makespan below the limit, yielding the work as it is done."""
+    search = _Beam(chain, twins, style, width)
+    for depth in range(len(chain.times)):
+        yield from search.descend(depth, limit)
+        if not len(search.level.ends):
+            return Found(None, search.exhaustive)
+    return Found(search.best_order(), search.exhaustive)
+
+
+class _Beam:
+    def __init__(
+        self, chain: Chain, twins: Sequence[Sequence[int]], style: Style, width: int
+    ) -> None:
+        self.chain, self.twins, self.style, self.width = chain, twins, style, width
+        self.exhaustive = True
+        self.real = np.flatnonzero(chain.traits & REAL)
+        self.trail: list[tuple[NDArray[np.int32], ...]] = []  # by depth: parents, jobs and sides
+        self.loads = chain.times.sum(axis=0, dtype=chain.times.dtype)
+        self.level = Level(
+            np.zeros((1, 2, 2, len(self.loads)), self.loads.dtype),
+            np.full((1, 2), -1, np.int64),
+            np.array([[len(jobs) for jobs in twins]], np.int32),
+            np.zeros(1, np.float32),
+        )
+        self._lay_columns(np.array([jobs[0] for jobs in twins]))
+        room = 2 * width + len(self.columns) + LANES
+        self.brood = Brood(np.zeros(room, np.float32), np.zeros((room, 3), np.int32))
+
+    def _lay_columns(self, columns: Whole) -> None:
+        """Keep a column only for the jobs that some node has yet to place."""
+        chain, left = self.chain, self.level.left
+        alive = left.any(axis=0)
+        blocks = -(-int(alive.sum()) // LANES)
+        self.columns = np.resize(columns[alive], blocks * LANES)
+        padded = np.zeros((len(left), len(self.columns)), left.dtype)
+        padded[:, : alive.sum()] = left[:, alive]
+        self.level = self.level._replace(left=padded)
+        times = chain.times[self.columns]
+        self.rows = new_rows(chain, SPARE_ROWS + blocks)
+        self.rows[SPARE_ROWS:] = times.reshape(blocks, LANES, -1).transpose(0, 2, 1)
+        self.credits = self._credits(times)
+        self.guides = np.zeros((2, len(self.columns)), np.float32)
+
+    def _credits(self, times: Whole) -> NDArray[np.float32]:
+        return (self.style.credit * times.sum(axis=1)).astype(np.float32)
+
+    def _pricing(self, depth: int, limit: int) -> Pricing:
+        chain, style = self.chain, self.style
+        done = (depth + 1) / len(chain.times)
+        weights = np.zeros(len(self.loads), np.float32)
+        relative = len(style.sides) == 2
+        if relative:
+            weights[self.real] = style.waste * (1 - done)
+        else:
+            slope = style.slope * (1 - done) * (1 if style.sides == (FRONT,) else -1)
+            weights[self.real] = style.waste * (1 + np.linspace(slope, -slope, len(self.real)))
+        sides = style.sides[depth : depth + 1] if relative and depth < 2 else style.sides
+        return Pricing(
+            self.columns,
+            self.loads,
+            weights,
+            self.credits,
+            self.guides,
+            done,
+            relative,
+            sides[0],
+            sides[-1],
+            limit,
+        )
+
+    def descend(self, depth: int, limit: int) -> Generator[float]:
+        """Replace the level by its best children."""
+        level, brood, pricing = self.level, self.brood, self._pricing(depth, limit)
+        cells = (len(self.columns) // LANES * len(self.style.sides) + 3) * (len(self.loads) + 4)
+        cells *= 4 if self.chain.has_gaps else 1
+        node, count, cutoff = 0, 0, np.inf
+        while node < len(level.ends):
+            nodes = node, min(len(level.ends), node + 1 + _CELLS_PER_CALL // cells)
+            node, count = expand(self.chain, self.rows, level, pricing, brood, nodes, count, cutoff)
+            if count > self.width:
+                count, cutoff = self.width, self._cull(count)
+            yield (node - nodes[0]) * cells * _SECONDS_PER_CELL
+        chosen = brood.moves.take(np.argsort(brood.guides[:count]), axis=0)
+        parents, columns, sides = np.ascontiguousarray(chosen.T, np.int64)
+        jobs = self.columns[columns]
+        self.level = level = Level(*(part.take(parents, axis=0) for part in level))
+        level.left[np.arange(count), columns] -= 1
+        level.credit[:] += self.credits[columns]
+        place(self.chain, self.rows, level, jobs, sides)
+        self.trail.append((parents.astype(np.int32), jobs.astype(np.int32), sides == BACK))
+        if depth % LANES == LANES - 1 and self.level.left.any():
+            self._lay_columns(self.columns)
+        yield _SECONDS_PER_LEVEL
+
+    def _cull(self, count: int) -> float:
+        """Keep the best children, and return the guide that a further one has to beat."""
+        guides, moves = self.brood
+        kept = np.argpartition(guides[:count], self.width - 1)[: self.width]
+        guides[: self.width], moves[: self.width] = guides[kept], moves.take(kept, axis=0)
+        self.exhaustive = False
+        return float(guides[self.width - 1])
+
+    def best_order(self) -> Whole:
+        chain, level = self.chain, self.level
+        middle = chain.gaps[chain.kinds[level.ends[:, FRONT]], chain.kinds[level.ends[:, BACK]]]
+        node = int((level.times[:, :, 0].sum(axis=1) + middle).max(axis=1).argmin())
+        front: list[int] = []
+        back: list[int] = []
+        for parents, jobs, at_back in reversed(self.trail):
+            (back if at_back[node] else front).append(int(jobs[node]))
+            node = parents[node]
+        unused = {jobs[0]: iter(jobs) for jobs in self.twins}
+        return np.array([next(unused[job]) for job in front[::-1] + back], np.int64)

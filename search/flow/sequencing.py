@@ -1,0 +1,103 @@
+"""One search for an order, from the shop to the timetables and bounds that are sent."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...ir.shop import Shop, Timetable
+from ...ir.solving import Effort, Link
+from ..drive import Best, drive
+from .bounds import johnson_bound
+from .chain import fits, offset, to_chain
+from .construction import neh, profile_fitting
+from .line import Line, Whole, to_line
+from .timetable import to_timetable
+from .timing import cycle_time, earliest, repeating
+
+_MOST_NEH_CELLS = 10_000_000
+
+
+def sequence(
+    shop: Shop, cyclic: bool, start: Timetable | None, effort: Effort, link: Link
+) -> Timetable | None:
+    line = to_line(shop)
+    assert line is not None
+    task = _Sequencing(shop, line, cyclic, link)
+    if shop.sequence is not None:
+        return task.settle(np.array(shop.sequence))
+    if line.jobs == 1:
+        return task.settle(np.arange(1))
+    return task.search(start, effort)
+
+
+class _Sequencing:
+    def __init__(self, shop: Shop, line: Line, cyclic: bool, link: Link) -> None:
+        self.shop, self.line, self.cyclic, self.link = shop, line, cyclic, link
+        self.offset = offset(line, cyclic)
+        self.best: Best[Whole] = Best()  # it may have forbidden setups, at a high price
+        self.allowed: Best[Whole] = Best()
+
+    def timetable(self, order: Whole) -> Timetable:
+        timing = (repeating if self.cyclic else earliest)(self.line, order)
+        return to_timetable(self.shop, self.line, timing)
+
+    def value(self, line: Line, order: Whole) -> int:
+        true = cycle_time(line, order) if self.cyclic else earliest(line, order).makespan
+        return true - self.offset
+
+    def offer(self, value: int, order: Whole) -> None:
+        self.best.offer(value, order)
+        if value < self.allowed.value and self.line.allows(order, self.cyclic):
+            self.allowed.offer(value, order)
+
+    def prove(self, bound: int) -> None:
+        if bound > self.allowed.bound:
+            self.allowed.bound = bound
+            if self.shop.same_order and self.shop.exact:
+                self.link.send(int(bound) + self.offset)
+
+    def settle(self, order: Whole) -> Timetable | None:
+        """Time the only order there is."""
+        if not self.line.allows(order, self.cyclic):
+            self.prove(self.line.horizon + 1)
+            return None
+        timetable = self.timetable(order)
+        self.link.send(timetable)
+        self.prove(self.value(self.line.relaxed(), order))
+        return timetable
+
+    def search(self, start: Timetable | None, effort: Effort) -> Timetable | None:
+        line = self.line
+        chain = to_chain(line, self.cyclic) if fits(line) else None
+        orders = [np.arange(line.jobs) if chain is None else profile_fitting(chain)]
+        if start is not None:
+            orders.insert(0, self._order_of(start))
+        elif line.places.all() and line.jobs * line.times.size <= _MOST_NEH_CELLS:
+            orders.append(neh(line.times))
+        for order in orders:
+            if line.allows(order, self.cyclic):
+                self.offer(self.value(line, order), order)
+        first = None if self.allowed.solution is None else self.timetable(self.allowed.solution)
+        if first:
+            self.link.send(first)
+        if not self.cyclic:
+            self.prove(johnson_bound(line) - self.offset)
+        if chain is None or self.allowed.proved or effort.work == 0 or not effort.left:
+            return first
+        self.best.offer(chain.far - 1, orders[0])
+
+        def work(thread: int) -> Iterator[float]:
+            from .portfolio import Portfolio
+
+            portfolio = Portfolio(line, chain, self.best, self.offer, self.prove, effort)
+            yield from portfolio.search(thread)
+
+        return drive(work, self.allowed, self.timetable, effort, self.link, len(self.shop.tasks))
+
+    def _order_of(self, timetable: Timetable) -> Whole:
+        """Its sequence, or else the order in which the jobs start."""
+        placed = sorted(timetable.tasks, key=lambda placed: placed.start)
+        jobs = timetable.sequence or dict.fromkeys(self.shop.tasks[p.task].job for p in placed)
+        return np.array(list(jobs), np.int64)
