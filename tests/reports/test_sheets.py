@@ -83,6 +83,18 @@ def test_a_workbook_is_ready_to_use():
     assert mill["E2"].number_format == "@"
 
 
+def test_a_reader_that_trusts_the_stated_size_gets_every_row():
+    result = examples.large_plan(45, 50)
+    sheets = openpyxl.load_workbook(io.BytesIO(render(result, ".xlsx")), read_only=True)
+    assert list(sheets["Production"].values)[1:] == result.answer.production
+
+
+def test_a_name_that_looks_like_an_escape_of_excel_is_escaped():
+    data = render(examples.schedule(lambda name: f"_x0041_{name}"), ".xlsx")
+    sheet = zipfile.ZipFile(io.BytesIO(data)).read("xl/worksheets/sheet2.xml")
+    assert b">_x005F_x0041_door<" in sheet
+
+
 def test_a_workbook_holds_every_point_and_the_whole_plan():
     sheets = book(examples.frontier())
     assert [row[:3] for row in sheets["Frontier"].values][1:] == [
@@ -105,10 +117,8 @@ def test_no_name_is_a_formula_in_a_workbook(example, kind):
     assert kind == "controls" or sheets["Summary"]["A1"].value.startswith(examples.AWKWARD[kind])
 
 
-@pytest.mark.parametrize("large", [0, workbook.LARGE])
 @pytest.mark.parametrize("name", ["<r><t>x</t></r>", "https://example.org", "{=1}", "1e5", " a "])
-def test_a_name_is_written_as_it_is(name, large, monkeypatch):
-    monkeypatch.setattr(workbook, "LARGE", large)
+def test_a_name_is_written_as_it_is(name):
     cell = book(examples.schedule(lambda old: name if old == "007" else old))["Dispatch list"]["E2"]
     assert (cell.value, cell.hyperlink) == (name, None)
 
@@ -152,9 +162,7 @@ def test_dates_outside_the_calendar_of_excel_are_not_garbled():
     assert (early.value, late.value) == ("1899-01-02 00:30:00", 150)
 
 
-@pytest.mark.parametrize("large", [0, workbook.LARGE])
-def test_a_workbook_holds_nothing_of_the_clock(large, monkeypatch):
-    monkeypatch.setattr(workbook, "LARGE", large)
+def test_a_workbook_holds_nothing_of_the_clock():
     data = render(examples.plan(), ".xlsx")
     assert data == render(replace(examples.plan(), seconds={"total": 9.0}), ".xlsx")
     archive = zipfile.ZipFile(io.BytesIO(data))

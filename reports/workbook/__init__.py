@@ -4,24 +4,23 @@ from __future__ import annotations
 
 import io
 import re
-import tempfile
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import datetime
 from functools import cache
 from typing import Any
 
 import xlsxwriter
 
-from ..ir.result import Result, tidy
-from .view.model import Column, Dates, Report, Table
-from .view.result import DISPATCH, dispatch, report
-from .words import counted, shortened, visible
+from ...ir.result import Result, tidy
+from ..view.model import Column, Report, Table
+from ..view.result import DISPATCH, dispatch, report
+from ..words import counted, shortened, visible
+from .rows import Filling, cell_text, filled
 
 MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_384  # what a sheet holds, below its headings
-MOST_MACHINES = 200  # more sheets than this help nobody, and each is an open file
-LARGE = 50_000  # rows from which the dispatch list is written only once, and through the disk
-_LONGEST_TEXT = 32_767
+MOST_MACHINES = 200  # more sheets than this help nobody
+LARGE = 100_000  # rows from which the dispatch list is written only once
 _SAMPLE = 500  # rows that decide a column's width and number format
 
 
@@ -34,20 +33,12 @@ def workbook_bytes(result: Result) -> bytes:
         for name, table in tables
         if len(table.rows) > MOST_ROWS or len(table.columns) > MOST_COLUMNS
     ]
-    large = sum(len(table.rows) for _, table in tables) > LARGE
-    output = io.BytesIO()
-    with tempfile.TemporaryDirectory() as folder:
-        options = {"in_memory": not large, "constant_memory": large, "tmpdir": folder}
-        book = xlsxwriter.Workbook(output, options | {"nan_inf_to_errors": True})
-        # A fixed date keeps the bytes the same from run to run.
-        book.set_properties({"title": _text(whole.title), "created": datetime(2000, 1, 1)})
-        writer = _Writer(book, whole.dates)
-        writer.summary(whole, notes)
-        for name, table in tables:
-            for piece in _pieces(table):
-                writer.sheet(name, piece)
-        book.close()
-    return output.getvalue()
+    writer = _Writer(whole)
+    writer.summary(notes)
+    for name, table in tables:
+        for piece in _pieces(table):
+            writer.sheet(name, piece)
+    return writer.finished()
 
 
 def _tables(result: Result, whole: Report) -> tuple[list[tuple[str, Table]], list[str]]:
@@ -84,24 +75,33 @@ def _pieces(table: Table) -> Iterator[Table]:
             yield Table(columns, rows[top : top + MOST_ROWS])
 
 
-def _text(value: str) -> str:
-    return shortened(visible(value), _LONGEST_TEXT)
-
-
 class _Writer:
     """Text goes only through `write_string`, which makes no formula, number or link of it."""
 
-    def __init__(self, book: Any, dates: Dates) -> None:
-        self._book, self._dates = book, cache(dates)
+    def __init__(self, whole: Report) -> None:
+        self._report, self._output = whole, io.BytesIO()
+        book = self._book = xlsxwriter.Workbook(self._output, {"in_memory": True})
+        # A fixed date keeps the bytes the same from run to run.
+        book.set_properties({"title": cell_text(whole.title), "created": datetime(2000, 1, 1)})
         self._format = cache(lambda **properties: book.add_format(properties))
         self._taken = {"history"}  # Excel keeps this name for itself
+        self._tables: dict[int, tuple[Table, list[Any]]] = {}
 
-    def summary(self, whole: Report, notes: list[str]) -> None:
+    def finished(self) -> bytes:
+        self._book.close()  # which numbers the formats
+        fillings = {
+            number: Filling(table, [style.xf_index or 0 for style in styles])
+            for number, (table, styles) in self._tables.items()
+        }
+        return filled(self._output.getvalue(), fillings, self._report.dates)
+
+    def summary(self, notes: list[str]) -> None:
+        whole = self._report
         sheet = self._add("Summary")
         sheet.hide_gridlines(2)
         sheet.set_column(0, 0, 26)
         sheet.set_column(1, 1, 100)
-        sheet.write_string(0, 0, _text(whole.title), self._format(bold=True, font_size=16))
+        sheet.write_string(0, 0, cell_text(whole.title), self._format(bold=True, font_size=16))
         rows: list[tuple[str, str | float]] = [("question", whole.topic), ("status", whole.status)]
         rows.append(("answer", whole.summary))
         rows += [(f"{name} ({unit})" if unit else name, n) for name, n, unit, _ in whole.figures]
@@ -111,7 +111,7 @@ class _Writer:
         for at, (label, value) in enumerate(rows, 2):
             sheet.write_string(at, 0, label, self._format(bold=True, valign="top"))
             if isinstance(value, str):
-                sheet.write_string(at, 1, _text(value), style)
+                sheet.write_string(at, 1, cell_text(value), style)
             else:
                 sheet.write_number(at, 1, tidy(value), style)
 
@@ -120,42 +120,26 @@ class _Writer:
         sheet.freeze_panes(1, 1)
         sheet.repeat_rows(0)
         sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
-        writers = []
+        heading = self._format(bold=True, bg_color="#1F3A5F", font_color="#FFFFFF")
+        styles = []
         for at, column in enumerate(table.columns):
-            texts = table.texts(at, _SAMPLE, self._dates)
-            width = max([len(column.heading) + 2, *map(len, texts)]) + 2
-            dated = column.kind == "moment" and self._dates(0)
-            sheet.set_column(at, at, 24 if dated else min(width, 60))
-            style = self._format(bold=True, bg_color="#1F3A5F", font_color="#FFFFFF")
-            sheet.write_string(0, at, _text(column.heading), style)
-            writers.append(self._cell_writer(sheet, at, column, texts))
-        for at, row in enumerate(table.rows, 1):
-            for write, value in zip(writers, row, strict=True):
-                if value is not None:
-                    write(at, value)
+            width, style = self._look(column, table.texts(at, _SAMPLE, self._report.dates))
+            sheet.set_column(at, at, width, style)
+            sheet.write_string(0, at, cell_text(column.heading), heading)
+            styles.append(style)
+        self._tables[len(self._book.worksheets())] = (table, styles)
 
-    def _cell_writer(
-        self, sheet: Any, at: int, column: Column, texts: list[str]
-    ) -> Callable[[int, Any], object]:
+    def _look(self, column: Column, texts: list[str]) -> tuple[int, Any]:
+        """A column's width and format."""
+        if column.kind == "moment" and self._report.dates(0):
+            seconds = ":ss" * any(text.count(":") == 2 for text in texts)
+            return 24, self._format(num_format=f"ddd yyyy-mm-dd hh:mm{seconds}")
+        width = min(60, max([len(column.heading) + 2, *map(len, texts)]) + 2)
         if not column.numeric:
-            style = self._format(num_format="@", text_wrap=column.kind == "prose")
-            safe = cache(_text)
-            return lambda row, value: sheet.write_string(row, at, safe(value), style)
-        style = self._format(num_format="0%" if column.kind in ("meter", "heat") else "General")
-        seconds = ":ss" * any(text.count(":") == 2 for text in texts)
-        calendar = self._format(num_format=f"ddd yyyy-mm-dd hh:mm{seconds}")
-
-        def number(row: int, value: float) -> object:
-            return sheet.write_number(row, at, tidy(value), style)
-
-        def moment(row: int, value: float) -> object:
-            if not (date := self._dates(value)):
-                return number(row, value)
-            if date.year <= 1900:  # before Excel's calendar, or within its false leap year
-                return sheet.write_string(row, at, date.isoformat(" "))
-            return sheet.write_datetime(row, at, date, calendar)
-
-        return moment if column.kind == "moment" else number
+            return width, self._format(num_format="@", text_wrap=column.kind == "prose")
+        if column.kind in ("meter", "heat"):
+            return width, self._format(num_format="0%")
+        return width, self._format(num_format="General")
 
     def _add(self, wanted: str) -> Any:
         """Excel's names have at most 31 UTF-16 units, lack some signs, and ignore case."""
