@@ -24,7 +24,9 @@ class NotWhole(Exception):
 
 
 def whole_model(model: LinearModel) -> ConstraintModel:
-    if not (model.integer | (model.lower == model.upper) & (model.lower % 1 == 0)).all():
+    if not (
+        model.integer | (model.lower == model.upper) & (model.lower == np.floor(model.lower))
+    ).all():
         raise NotWhole("it has quantities that need not be whole")
     model = with_whole_bounds(model)
     builder = ConstraintBuilder(model.name)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from itertools import groupby
 
 import numpy as np
 
+from ...backends.families import family_of, variable_families
 from ...ir.constraint import ConstraintModel, Labels, Variable, bounds
 from ...ir.expression import Expr, Lit, Relation, total
-from ...ir.linear import Family, LinearBuilder, LinearModel, keys_of
+from ...ir.linear import LinearBuilder, LinearModel
 from .ranges import truth
 
 
@@ -47,7 +47,7 @@ class Rows:
         for at, factor in model.objective.terms.items():
             cost[at] = float(model.scale * factor)
         first = 0
-        for family in column_families(self.variables):
+        for family in variable_families(self.variables):
             span = slice(first, first := first + family.size)
             lower, upper = np.array([each[2:] for each in self.variables[span]], float).T
             builder.columns(
@@ -62,14 +62,6 @@ class Rows:
         for rows in self._families.values():
             rows.add_to(builder)
         return builder.build()
-
-
-def column_families(variables: list[Variable]) -> list[Family]:
-    families = []
-    for name, members in groupby(variables, lambda variable: variable.family):
-        labels = _padded([variable.labels for variable in members])
-        families.append(Family(name, "", len(labels), keys_of(labels)))
-    return families
 
 
 @dataclass(eq=False)
@@ -104,16 +96,10 @@ class RowFamily:
         sums = [relation.left for relation in relations]
         upper = np.array([-left.constant for left in sums], float)
         lower = np.where([relation.equal for relation in relations], upper, -math.inf)
-        keys = keys_of(_padded(list(labels)))
+        keys = family_of(self.name, self.comment, labels).keys
         rows = builder.rows(self.name, self.comment, keys, lower=lower, upper=upper)
         builder.terms(
             np.repeat(rows, [len(left.terms) for left in sums]),
             [at for left in sums for at in left.terms],
             [float(factor) for left in sums for factor in left.terms.values()],
         )
-
-
-def _padded(names: list[Labels]) -> list[Labels]:
-    """As many labels for each, and at least one. An empty label adds nothing to a name."""
-    width = max(1, *map(len, names))
-    return [labels + ("",) * (width - len(labels)) for labels in names]

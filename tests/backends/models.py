@@ -1,11 +1,14 @@
-"""Random tiny constraint models, and their optimum by enumeration."""
+"""Models to test with: random tiny ones with their optimum by enumeration, and an awkward one."""
 
 import itertools
 import random
 from fractions import Fraction
 
+import numpy as np
+
 from plantc.ir.constraint import Arc, Circuit, ConstraintBuilder, NoOverlap, Row
 from plantc.ir.expression import Lit, expr, total
+from plantc.ir.linear import LinearBuilder, grid
 
 
 def random_model(seed):
@@ -109,3 +112,61 @@ def optimum(model):
     points = itertools.product(*(range(v.lower, v.upper + 1) for v in model.variables))
     found = [model.objective.value(point) for point in points if satisfies(model, point)]
     return float(model.scale * min(found)) if found else None
+
+
+NAMES = [
+    "end",
+    "inflow",
+    "e1",
+    "x+",
+    "x-",
+    "x",
+    "3 Fräse",
+    "a" * 299 + "b",
+    "a" * 299 + "c",
+    "铣床",
+]
+NAMES += ['"); import os #\n*/ \\ End', "a_b", "a b", "a__b", "", "_", "%", "\x00\x1b[2J", "\ud800"]
+
+
+def awkward_model():
+    """What readers disagree on. Its optimum is `AWKWARD_OPTIMUM`."""
+    builder = LinearBuilder('coding: rot13\nEnd */ "; Fräse\r\\')
+    builder.constant = 7.5
+    named = builder.columns("make", "Any\nname", grid(NAMES), cost=np.arange(len(NAMES)) + 1.0)
+    builder.terms(builder.rows("make", "Each at least 1.", grid(NAMES), lower=1), named)
+    for word in [
+        "end",
+        "inflow",
+        "e1",
+        "bounds",
+        "free",
+        "st",
+        "objective",
+        "var",
+        "nan",
+        "domain",
+    ]:
+        builder.terms(builder.rows(word, "A keyword.", lower=1), builder.columns(word, "", cost=1))
+    many = builder.columns("many", "Unbounded.", integer=True, cost=-1)
+    builder.terms(builder.rows("third", "A third.", upper=11 / 3), many, 1 / 3)
+    builder.columns("off", "Fixed.", upper=0, integer=True, cost=-5)
+    builder.columns("on", "Fixed.", lower=1, upper=1, integer=True, cost=5)
+    builder.columns("unused", "In no row.")
+    builder.columns("half", "Fractional bounds.", lower=-2.5, upper=-0.5, integer=True, cost=1)
+    builder.columns("below", "No lower bound.", lower=-np.inf, upper=-2, cost=-1)
+    above = builder.columns("above", "No upper bound.", lower=-3, integer=True, cost=-1)
+    free = builder.columns(
+        "loose", "Free.", grid("ab"), lower=-np.inf, cost=[1, -1], integer=[1, 0]
+    )
+    builder.terms(builder.rows("range", "Two sides.", grid("ab"), lower=-4.5, upper=6), free)
+    builder.terms(builder.rows("cap", "One side.", upper=2.5), above)
+    builder.terms(builder.rows("idle", "No sides."), free)
+    builder.rows("empty", "No terms.", upper=1)
+    cost = np.arange(5000) / 1000
+    wide = builder.columns("wide", "", grid([str(k) for k in range(5000)]), upper=1, cost=cost)
+    builder.terms(builder.rows("long", "5,000 terms.", lower=5, upper=5), wide)
+    return builder.build()
+
+
+AWKWARD_OPTIMUM = 7.5 + sum(range(len(NAMES) + 1)) + 10 - 11 + 5 - 2 + 2 - 2 - 4 - 6 + 0.01
