@@ -87,20 +87,19 @@ def settings(arguments: Namespace) -> Settings:
     return cast("Settings", chosen)
 
 
-def definitions(arguments: Namespace) -> dict[str, str]:
-    """Of two values for one name, the later holds."""
-    values = {}
+def definitions(arguments: Namespace) -> list[tuple[str, str]]:
+    values = []
     for definition in arguments.definitions:
         name, _, value = map(str.strip, definition.partition("="))
         if not name or not value:
             raise PlantError.at(None, f"`-D {definition}` is not NAME=VALUE", "such as `-D rate=2`")
-        values[name] = value
+        values.append((name, value))
     return values
 
 
 def read_plant(arguments: Namespace) -> Plant:
     from ..dsl import load
 
-    plant = load(arguments.file, definitions(arguments))
+    plant = load(arguments.file, dict(definitions(arguments)))
     console.diagnose(plant.warnings)
     return plant

@@ -2,57 +2,45 @@
 
 from __future__ import annotations
 
-import csv
-import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..ir.diagnostics import printable
+from ..reports.csv_text import csv_bytes
 from ..reports.json_text import json_bytes
+from ..reports.terminal.tables import draw
+from ..reports.terminal.text import Screen
+from ..reports.view.model import Column, Table
 
 SUFFIXES = (".json", ".csv")
+_WIDTH = 100_000  # no column is left out, whatever the terminal
 Rows = Sequence[Mapping[str, Any]]
 
 
 def render(rows: Rows, suffix: str) -> bytes:
     if suffix == ".json":
         return json_bytes({"scenarios": list(rows)})
-    text = io.StringIO()
-    csv.writer(text).writerows([map(_inert, line) for line in _cells(rows)])
-    return text.getvalue().encode("utf-8-sig", "backslashreplace")
+    return csv_bytes(_table(rows), lambda _: None)
 
 
-def shown(rows: Rows) -> str:
-    """Numbers stand to the right, and words to the left."""
-    columns = []
-    for column in zip(*_cells(rows), strict=True):
-        numeric = any(isinstance(cell, int | float) for cell in column)
-        texts = [_text(cell) for cell in column]
-        width = max(map(len, texts))
-        columns.append([text.rjust(width) if numeric else text.ljust(width) for text in texts])
-    return "".join("  ".join(line).rstrip() + "\n" for line in zip(*columns, strict=True))
+def shown(rows: Rows, color: bool) -> str:
+    lines, _ = draw(_table(rows).trimmed(), Screen(_WIDTH, color), lambda _: None, None)
+    return "".join(f"{line}\n" for line in lines)
 
 
-def _cells(rows: Rows) -> list[list[Any]]:
-    known = [row["measures"] or {} for row in rows]
-    measures = list(dict.fromkeys(m for each in known for m in each if each[m] is not None))
-    fixed = ["status", "objective", "bound"]
-    errors = ["error"] * any(row["error"] for row in rows)
-    lines = [[*rows[0]["params"], *fixed, *measures, *errors]]
-    for row, values in zip(rows, known, strict=True):
-        line = [*row["params"].values(), *map(row.get, fixed), *map(values.get, measures)]
-        lines.append([*line, *map(row.get, errors)])
-    return lines
-
-
-def _text(cell: Any) -> str:
-    return (
-        f"{cell:.8g}" if isinstance(cell, float) else "" if cell is None else printable(str(cell))
-    )
-
-
-def _inert(cell: Any) -> Any:
-    """No text may become a formula in a spreadsheet."""
-    if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@")):
-        return f"'{printable(cell)}"
-    return printable(cell) if isinstance(cell, str) else cell
+def _table(rows: Rows) -> Table:
+    measures = list(dict.fromkeys(name for row in rows for name in row["measures"] or ()))
+    columns = [
+        *map(Column, (*rows[0]["params"], "status")),
+        *(Column(name, "number") for name in ("objective", "bound", *measures)),
+        Column("error", "prose"),
+    ]
+    cells = [
+        [
+            *row["params"].values(),
+            *(row[key] for key in ("status", "objective", "bound")),
+            *map((row["measures"] or {}).get, measures),
+            row["error"],
+        ]
+        for row in rows
+    ]
+    return Table(columns, cells)

@@ -18,7 +18,7 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    params = definitions(arguments)
+    params = dict(definitions(arguments))
     found: list[Diagnostic] = []
     for path in arguments.files:
         diagnostics = _diagnostics(path, params, arguments.ask)

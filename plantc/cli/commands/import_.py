@@ -7,12 +7,13 @@ from argparse import ArgumentParser, Namespace
 from .. import console
 from ..outputs import STANDARD_OUTPUT, Outputs, add_outputs
 
-_FORMATS = ("jobshop", "fjsp", "upmsp", "flowshop", "hybrid", "gap")
-_LAYOUTS = ("job-rows", "machine-rows", "pairs")
+# Repeated here, since loading the importers would slow the start of every command.
+FORMATS = ("jobshop", "fjsp", "upmsp", "flowshop", "hybrid", "gap")
+LAYOUTS = ("job-rows", "machine-rows", "pairs")
 
 
 def declare(parser: ArgumentParser) -> None:
-    parser.add_argument("format", metavar="FORMAT", choices=_FORMATS, help="%(choices)s")
+    parser.add_argument("format", metavar="FORMAT", choices=FORMATS, help="%(choices)s")
     parser.add_argument("file", metavar="FILE", help="the instance")
     add_outputs(parser, "the plant, and do not print it")
     parser.add_argument(
@@ -31,7 +32,7 @@ def declare(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--cycle", action="store_true", help="ask `cycle` (flowshop)")
     parser.add_argument(
-        "--layout", choices=_LAYOUTS, help="how to read a file that is ambiguous (flowshop)"
+        "--layout", choices=LAYOUTS, help="how to read a file that is ambiguous (flowshop)"
     )
 
 

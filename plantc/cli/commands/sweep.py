@@ -66,14 +66,16 @@ def run(arguments: Namespace) -> int:
         status = failure(error)
     with interrupts.held():
         rows = study.rows()
-        written = outputs.publish(partial(table.render, rows), lambda *_: table.shown(rows))
+        written = outputs.publish(
+            partial(table.render, rows), lambda _, color: table.shown(rows, color)
+        )
     return status or written or _status(rows)
 
 
 def _values(arguments: Namespace) -> dict[str, list[str]]:
-    values = {}
-    for name, text in definitions(arguments).items():
-        values[name] = [value.strip() for value in text.split(",")]
+    values: dict[str, list[str]] = {}
+    for name, text in definitions(arguments):
+        values.setdefault(name, []).extend(map(str.strip, text.split(",")))
         if not all(values[name]):
             raise PlantError.at(None, f"`-D {name}={text}` has an empty value")
     return values
