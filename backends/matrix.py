@@ -32,7 +32,7 @@ def snapped(model: LinearModel, values: Floats) -> Floats:
     return np.clip(np.where(model.integer, np.round(values), values), model.lower, model.upper)
 
 
-def holds(model: LinearModel, values: Floats) -> bool:
+def holds(model: LinearModel, values: Floats, precision: float = 1e-7) -> bool:
     """Do the rows hold, but for the error of floating point?
 
     Whole values are exact, so the error that a row may have grows only with its other terms.
@@ -40,7 +40,7 @@ def holds(model: LinearModel, values: Floats) -> bool:
     rows, count = term_rows(model), model.size[1]
     terms = model.values * values[model.columns]
     activity = np.bincount(rows, terms, count)
-    error = np.abs(terms) * np.where(model.integer[model.columns], 1e-12, 1e-7)
-    allowed = 5e-7 + np.bincount(rows, error, count)
+    error = np.abs(terms) * np.where(model.integer[model.columns], 1e-12, precision)
+    allowed = 5 * precision + np.bincount(rows, error, count)
     excess = np.maximum(model.row_lower - activity, activity - model.row_upper)
     return bool((excess <= allowed).all())

@@ -130,7 +130,7 @@ def _solve_whole(
 
 def _attempt(solver: Any, attempt: Attempt) -> Ending:
     from ..matrix import objective_of
-    from ..writers.names import Namer
+    from ..writers.names import column_names
 
     model, solutions = attempt.model, []
 
@@ -138,7 +138,7 @@ def _attempt(solver: Any, attempt: Attempt) -> Ending:
         solutions[:] = [values]
         attempt.found(values)
 
-    names = Namer().names(model.column_families).astype(str).tolist()
+    names = column_names(model)
     status = _run(solver, model, names, attempt.effort, attempt.progress, found)
     if status in ("UNSATISFIABLE", "UNBOUNDED"):
         return Ending("infeasible" if status == "UNSATISFIABLE" else "unbounded")

@@ -13,7 +13,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ...ir.linear import Family
+from ...ir.linear import Family, LinearModel
 from .reserved import RESERVED
 
 Texts = NDArray[np.bytes_]
@@ -63,6 +63,11 @@ class Namer:
             table = np.array([self._words[label] for label in key.labels], "S")
             names = np.strings.add(names, table[key.index])
         return names
+
+
+def column_names(model: LinearModel) -> list[str]:
+    names: list[str] = Namer().names(model.column_families).astype(str).tolist()
+    return names
 
 
 def word(label: str) -> str:
