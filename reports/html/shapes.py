@@ -88,7 +88,7 @@ def columns(flow: Flow) -> Columns:
     nothing = [0.0] * len(supply)
 
     def y(value: float) -> float:
-        return round(100 * (top - value) / (top + bottom), 1)
+        return round(100 * (top - value) / (top + bottom or 1), 1)
 
     def bars(lows: Sequence[float], highs: Sequence[float]) -> str:
         spans = enumerate(zip(lows, highs, strict=True))

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...ir.answer import Answer
 from ...ir.result import Result
-from ..words import counted, listed, number, percent
+from ..words import counted, number, percent
 from .model import Body, Column, Section, Table, Timeline
 from .shared import (
     dated,
@@ -36,7 +36,8 @@ def body(result: Result, answer: Answer) -> Body:
     ]
     findings = [*_end(result, answer), *_lateness(result), *_busiest(result)]
     if answer.sequence:
-        findings.append(f"The orders run in the sequence {listed(answer.sequence, 30)}.")
+        names = [*answer.sequence[:30], *["…"] * bool(answer.sequence[30:])]
+        findings.append(f"The sequence: {', '.join(names)}")
         rows = [(at + 1, name) for at, name in enumerate(answer.sequence)]
         table = Table([Column("position", "number"), Column("order")], rows)
         sections.append(Section("Sequence", table, rank="detail" if rows[30:] else "data"))

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from ...ir.plant import SECONDS
 from ..words import MONTHS, number
 
-_MINUTE, _HOUR, _DAY = 60, 3600, 86400
+_MINUTE, _HOUR, _DAY, _YEAR = 60, 3600, 86400, 365.25 * 86400
 _CLOCK_STEPS = (
     *(count * _MINUTE for count in (1, 2, 5, 10, 15, 30)),
     *(count * _HOUR for count in (1, 2, 3, 6, 12)),
@@ -31,7 +31,7 @@ def date_ticks(
     """Round times of day, midnights or Mondays. Empty where the span is too long for them."""
     scale = SECONDS[unit]
     step = next((s for s in _CLOCK_STEPS if s * max(most, 1) >= (high - low) * scale), None)
-    if step is None or not 3 < start.year + high * scale / (365 * _DAY) < 9990:
+    if step is None or not all(2 < start.year + t * scale / _YEAR < 9997 for t in (low, high)):
         return []
     midnight = start.replace(hour=0, minute=0, second=0)
     since = (start - midnight).total_seconds() + (start.weekday() * _DAY if step >= 7 * _DAY else 0)

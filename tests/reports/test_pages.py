@@ -95,6 +95,14 @@ def test_the_gantt_chart_draws_each_thing_at_its_time(visit):
     assert page.locator(".axis text").all_text_contents()[:3] == ["4 Jan 2027", "06:00", "06:30"]
 
 
+def test_the_label_of_a_paused_step_stands_where_it_works(visit):
+    result = examples.schedule()
+    downtime = [examples.rows.Stop("mill", 35, 65)]
+    page = visit(replace(result, verdict=replace(result.verdict, downtime=downtime)))
+    label, pause = boxes(page, ".plot .label:text-is('007 · bore')", ".plot .closed")
+    assert label[0] > pause[1]
+
+
 def test_hovering_tells_of_a_bar(visit):
     page = visit(examples.schedule(lambda name: name.replace("door", "<b>door</b>")))
     expect(tip_at(page, ".plot .label:text-is('b · bore')")).to_have_text(

@@ -56,7 +56,7 @@ def shown(example, kind, width, color=False):
             examples.balance,
             ["m2 s2 1 6 33%", "o0 sleeve 2 m1 (turn) → m2 (fit)", "m1 3 4 75% ring", "visits 4"],
         ),
-        (examples.cycle, ["repeats every 8 min", "sequence a and b", "wash s1 2 6 75% 1"]),
+        (examples.cycle, ["repeats every 8 min", "The sequence: a, b", "wash s1 2 6 75% 1"]),
         (
             examples.configure,
             [

@@ -22,7 +22,7 @@ function fitted(text, room) {
   if (textWidth(text) <= room) return text;
   const letters = [...text];
   const count = Math.floor((letters.length * room) / textWidth(text)) - 1;
-  const tail = Math.floor(count / 3);
+  const tail = Math.ceil(count / 3);
   return `${letters.slice(0, count - tail).join("")}…${letters.slice(letters.length - tail).join("")}`;
 }
 
@@ -35,10 +35,12 @@ class Gantt {
     this.jobs = data.jobs.map(([order, product, quantity, due, late, color], at) => {
       return { at, order, product, quantity, due, late, color, bars: [], last: null };
     });
+    this.closed = this.machines.map(() => []);
     this.bars = data.bars.map(([machine, start, end, activity, at, step, repeat]) => {
       const job = this.jobs[at];
       const bar = { machine, start, end, activity, job, step, repeat };
       job?.bars.push(bar);
+      if (activity === "closed") this.closed[machine].push(bar);
       if (activity === "work" && (!job.last || end >= job.last.end)) job.last = bar;
       return bar;
     });
@@ -57,7 +59,7 @@ class Gantt {
     this.names = this.byOrder ? this.jobs.map((job) => job.order) : this.machines;
     this.lanes = this.names.map(() => []);
     for (const bar of this.bars) this.lanes[this.laneOf(bar)]?.push(bar);
-    this.pitch = this.names.length <= 12 ? 36 : this.names.length <= 30 ? 26 : 18;
+    this.pitch = this.names.length <= 12 ? 36 : this.names.length <= 30 ? 26 : 20;
     this.frame.classList.toggle("long", this.names.length > 60);
     this.inset = Math.round(this.pitch / 6);
     for (const button of this.root.querySelectorAll("[data-rows]")) {
@@ -169,13 +171,23 @@ class Gantt {
     }
   }
 
+  /** The longest part of a step between its pauses, where its label can be read. */
+  stretch({ machine, start, end }) {
+    const pauses = this.closed[machine].filter((pause) => pause.end > start && pause.start < end);
+    const edges = [start, ...pauses.flatMap((pause) => [pause.start, pause.end]), end];
+    const parts = edges.flatMap((edge, at) => (at % 2 ? [] : [[edge, edges[at + 1]]]));
+    return parts.reduce((best, part) => (part[1] - part[0] > best[1] - best[0] ? part : best));
+  }
+
   drawLabels() {
     let count = 0;
     for (const bar of this.lanes.flat()) {
-      const extent = bar.activity === "work" && !this.faded(bar.job) && this.extent(bar.start, bar.end);
+      if (bar.activity !== "work" || this.faded(bar.job) || !this.extent(bar.start, bar.end)) continue;
+      const extent = this.extent(...(bar.stretch ??= this.stretch(bar)));
       if (!extent || extent[1] < 14) continue;
       const name = this.byOrder ? this.machines[bar.machine] : bar.job.order;
-      const texts = [`${name} · ${bar.step}`, name, extent[1] > 64 && fitted(name, extent[1] - 14)];
+      const short = name.length > 6 && extent[1] > 34 && fitted(name, extent[1] - 6);
+      const texts = [`${name} · ${bar.step}`, name, short];
       const text = texts.find((text) => text && textWidth(text) + 4 <= extent[1]);
       if (!text) continue;
       if (++count > MOST_LABELS) return;
