@@ -11,8 +11,9 @@ from lark import Token
 from ..ir import limits
 from ..ir.diagnostics import Place
 from .report import Flooded, Report
+from .syntax.mistakes import CLAUSES
 from .syntax.parser import CarefulParse
-from .syntax.source import Text
+from .syntax.source import Text, quoted
 
 _INDENT = "  "
 _LAYOUT = re.compile(r"#[^\n]*|\n")
@@ -51,7 +52,7 @@ def formatted(text: str, name: str = "<plant>") -> str:
     if report.faults:
         raise report.failure()
     lines = _lines(list(_tidied(list(_pieces(source.text + "\n", parse.tokens)))))
-    return "".join(f"{line}\n" for line in _printed(lines))
+    return "".join(f"{line}\n" for line in _printed(_spaced(lines)))
 
 
 def _pieces(text: str, tokens: Sequence[Token]) -> Iterator[_Piece]:
@@ -120,7 +121,10 @@ def _lines(pieces: Sequence[_Piece]) -> list[_Line]:
         else:
             if not line.code and piece.kind in ("_OPEN", "_CLOSE"):
                 line.depth = 0
-            line.code += _space(last, piece) * bool(line.code) + piece.text
+            # At the start of a line, a product called `or` would continue the line above.
+            clause = not within and piece.text.lower() in CLAUSES
+            line.code += _space(last, piece) * bool(line.code)
+            line.code += quoted(piece.text) if clause else piece.text
             depth += (piece.kind == "_OPEN") - (piece.kind == "_CLOSE")
             within, last = piece.kind not in ("_OPEN", "_CLOSE"), piece
     return lines
@@ -132,23 +136,26 @@ def _space(last: _Piece, piece: _Piece) -> str:
     return "" if piece.kind in _NO_SPACE_BEFORE or last.kind in _NO_SPACE_AFTER else " "
 
 
+def _spaced(lines: Sequence[_Line]) -> list[_Line]:
+    """An empty line stands alone, between two others, and not next to a block's braces."""
+    kept: list[_Line] = []
+    blank = False
+    for line in lines:
+        empty = not line.code and not line.comment
+        if not empty:
+            if blank and kept and not kept[-1].code.endswith("{") and line.code != "}":
+                kept.append(_Line(0))
+            kept.append(line)
+        blank = empty
+    return kept
+
+
 def _printed(lines: Sequence[_Line]) -> Iterator[str]:
-    """Comments at the ends of neighbouring lines align. Empty lines stand alone, between others."""
-    blank, previous, column = False, None, 0
+    """Comments at the ends of neighbouring lines align."""
+    column = 0
     for at, line in enumerate(lines):
-        if not line.code and not line.comment:
-            blank, column = True, 0
-            continue
-        if blank and previous and not previous.code.endswith("{") and line.code != "}":
-            yield ""
-        code = _INDENT * line.depth + line.code
-        if line.code and line.comment:
-            column = column or _comment_column(lines, at)
-            code = code.ljust(column)
-        else:
-            column = 0
-        yield code + line.comment
-        blank, previous = False, line
+        column = (column or _comment_column(lines, at)) if line.code and line.comment else 0
+        yield (_INDENT * line.depth + line.code).ljust(column) + line.comment
 
 
 def _comment_column(lines: Sequence[_Line], at: int) -> int:

@@ -54,7 +54,7 @@ class Report:
     ) -> None:
         """A name that is not declared, unless an earlier mistake may be the reason."""
         stem = name.rstrip("0123456789")
-        if self.unread & {kind.split()[0], ANY} or self.doubtful & {name, stem + "["}:
+        if self.unread & {kind.split()[0], ANY} or not self.doubtful.isdisjoint((name, stem + "[")):
             self.faults += 1
             return
         near = did_you_mean(name, known) if self._errors < _SUGGESTIONS else ""

@@ -35,6 +35,7 @@ class Values:
         self._report = report
         self._numbers: dict[str, Fraction] = {}
         self._durations: dict[str, Fraction] = {}
+        self._dates: dict[tuple[str, bool], Fraction] = {}
         self._lets: dict[str, str | None] = {}  # None: its mistake has been reported
         self._read_lets([each for each in statements if each.kind == "let"], params)
         self.unit = self._read_unit(self._setting(statements, "time"))
@@ -63,6 +64,8 @@ class Values:
         """Negative for a date before the start. `end` takes a bare date as the end of its day."""
         if (text := self._text(word)) is None:
             return None
+        if (known := self._dates.get((text, end))) is not None:
+            return known
         if not _DATE.fullmatch(text):
             return self.duration(word)
         try:
@@ -78,7 +81,9 @@ class Values:
             return None
         if seconds is None:
             seconds = SECONDS["d"] if end else 0
-        return Fraction((day - self.start) // timedelta(seconds=1) + seconds, SECONDS[self.unit])
+        seconds += (day - self.start) // timedelta(seconds=1)
+        self._dates[text, end] = moment = Fraction(seconds, SECONDS[self.unit])
+        return moment
 
     def span(self, first: Word, last: Word) -> Span | None:
         begin, end = self.moment(first), self.moment(last, end=True)

@@ -71,7 +71,7 @@ def check_flow_line(plant: Plant, cycle: Cycle, report: Report) -> None:
     if wide or not plant.stages or not report.complete("stage", "group"):
         return
     for product in _ordered(plant, report):
-        used = set()
+        used: set[str] = set()
         for step in product.steps:
             machines = {name: None for option in step.options for name in option.machines}
             used.update(machines)

@@ -35,13 +35,12 @@ def typed(plant: Plant, report: Report) -> Plant:
 
 def _record(record: Any, report: Report) -> Any:
     changes = {}
-    for name, convert in _converters(type(record)).items():
+    kind: type = type(record)
+    for name, convert in _converters(kind).items():
         try:
             changes[name] = convert(getattr(record, name), report)
         except _Wrong as wrong:
-            whose = type(record).__name__ + (
-                f" `{record.name}`" if getattr(record, "name", "") else ""
-            )
+            whose = kind.__name__ + (f" `{record.name}`" if getattr(record, "name", "") else "")
             place = record.origin.of(name) if hasattr(record, "origin") else None
             value, wanted = wrong.args
             report.error(place, f"`{name}` of {whose} holds {_shown(value)}", f"it takes {wanted}")

@@ -89,7 +89,7 @@ def _layout(numbers: Numbers, jobs: int, machines: int, seeded: bool) -> str:
     if jobs == machines > 1:
         numbers.warn(
             numbers.place(),
-            f"the layout of {jobs} jobs on {machines} machines is ambiguous: a row is read as a job",
+            f"the layout is ambiguous at {jobs} x {machines}: a row is read as a job",
             "say which with `--layout job-rows` or `--layout machine-rows`",
         )
     if len(row) == machines or not row:

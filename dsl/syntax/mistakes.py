@@ -70,7 +70,7 @@ _TOKENS = {
     "_TO": "`..`",
     "_SEP": "the end of the statement",
 }
-_CLAUSES = ("or", "needs", "after", "before", "pausable")
+CLAUSES = ("or", "needs", "after", "before", "pausable")
 _FOUND = re.compile(r'"[^"\n]*"|->|\.\.|[0-9][\w:/.-]*|[^\s!-/:-@\[-^`{-~]+|.', re.S)
 _PHRASE = re.compile(r"\w*(?:[ \t]+[^\W\d]+){0,2}")
 
@@ -88,7 +88,7 @@ def explain(
     if last and last.type in ("CREW", "NONE") and found in ("->", ","):
         at, found = last.start_pos or 0, str(last)
         said: tuple[str, str] | None = _keyword_as_name(found)
-    elif found.lower() in _CLAUSES and text[at + len(found) :][:20].lstrip().startswith("->"):
+    elif found.lower() in CLAUSES and text[at + len(found) :][:20].lstrip().startswith("->"):
         said = _keyword_as_name(found)
     else:
         said = _slip(text, at, found, last, expected)
@@ -108,7 +108,6 @@ def _slip(
 ) -> tuple[str, str] | None:
     """The usual slips, each with its own advice."""
     kind = last.type if last else ""
-    touches = last is not None and last.end_pos == at
     if found == "," and text[at - 1 : at].isdigit() and text[at + 1 : at + 2].isdigit():
         return (
             "a comma stands directly between digits",
@@ -127,14 +126,15 @@ def _slip(
         return f"a space stands before the unit `{found}`", f"write `{last}{found}`"
     if kind == "VALUE" and found == "%":
         return "a number takes no `%`", "write 0.95 for 95%"
-    if kind == "NAME" and touches and found in "-./+&()'":
-        return f"a name with `{found}` needs quotes", 'write it as "M-1" or "orders.csv" is written'
+    if last and kind == "NAME" and last.end_pos == at and found in "-./+&()'\\":
+        name = re.split(r"[\s{};,#]", text[last.start_pos : at + 200])[0]
+        return f"a name with `{found}` needs quotes", f"write {quoted(name)}"
     if kind == "NAME" and found == "[":
         return (
             "a range of names stands only in a declaration",
             "name the group, or list its members",
         )
-    if "VALUE" in expected and re.match(r"[0-9]+[-:/]", found):
+    if "VALUE" in expected and re.match(r"[0-9]+[-:/.]", found):
         return (
             f"`{shortened(found)}` is not a number, a duration or a date",
             "write 90min or 1.5h, 10..20 for a range, and 2027-01-04 06:00 for a date",

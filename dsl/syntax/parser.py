@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import os
 import re
+import zlib
 from bisect import bisect_left
+from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from importlib.util import cache_from_source
 from pathlib import Path
 from typing import Any
 
+import lark
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
 from ..report import Report
@@ -24,8 +29,20 @@ _WORD = re.compile(r"\w*")
 def _lark() -> Lark:
     """The parse table is kept beside this module's bytecode, which is trusted just as far."""
     grammar = Path(__file__).with_name("plant.lark").read_text(encoding="utf-8")
-    kept = Path(cache_from_source(__file__)).with_suffix(".table")
-    return Lark(grammar, parser="lalr", maybe_placeholders=False, cache=str(kept))
+    version = zlib.crc32(f"{lark.__version__}{grammar}".encode())
+    kept = Path(cache_from_source(__file__)).with_suffix(f".{version:x}.table")
+    with suppress(Exception), kept.open("rb") as file:  # a damaged table may raise anything
+        return Lark.load(file)
+    parser = Lark(grammar, parser="lalr", maybe_placeholders=False)
+    draft = kept.with_suffix(f".{os.urandom(8).hex()}")  # others may be reading the table
+    with suppress(OSError):
+        try:
+            with draft.open("wb") as written:
+                parser.save(written)
+            draft.replace(kept)
+        finally:
+            draft.unlink(missing_ok=True)
+    return parser
 
 
 def parse(source: Text, report: Report) -> Tree[Token]:
@@ -85,8 +102,11 @@ class CarefulParse:
             self._report.error(place, "this `{` is never closed", "end the block with `}`")
             self._feed(Token("_CLOSE", "}", begin, end_pos=begin))
             return begin
-        self._report.add(explain(self._source, at, statement, expected, inside=bool(block)))
+        mistake = explain(self._source, at, statement, expected, inside=bool(block))
         end = max(self._end_of_statement(at), min(begin + 1, len(self._text)))
+        if not block and self._closing(at) == end - 1 > at and mistake.hint.startswith("expected"):
+            mistake = replace(mistake, hint="a `}` follows, so a `{` may be missing above")
+        self._report.add(mistake)
         self._feed(Token("BROKEN", self._text[begin:end], begin, end_pos=end))
         return end
 

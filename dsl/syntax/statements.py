@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 from lark import Token
@@ -56,6 +57,8 @@ class _Reader:
         """Note what a statement that could not be read may have declared."""
         names = self._doubt(text)
         kind = nearest(names[0], STATEMENTS) if names else None
+        if "\n" in text.partition("{")[0]:
+            self._report.damage(ANY)  # the skip may have taken further statements with it
         if names:
             self._report.damage(
                 {"variant": "product"}.get(kind, kind) if kind and kind not in _FILES else ANY
@@ -63,11 +66,15 @@ class _Reader:
         if kind in _FILES:
             self._report.unread.add(ANY)
 
-    def _doubt(self, text: str) -> list[str]:
+    def _doubt(self, text: str, inside: bool = False) -> list[str]:
+        """The words of a statement. Those that stand where a name is declared are in doubt."""
         names = [unicodedata.normalize("NFC", unquoted(name)) for name in _NAME.findall(text)]
-        self._report.doubtful.update(names)
-        if "[" in text:
-            self._report.doubtful.update(name.rstrip("0123456789") + "[" for name in names)
+        head = re.split("[{=]", text)[0]
+        declared = names[: 2 if inside else len(_NAME.findall(head))]
+        declared += [name for word, name in pairwise(names) if word.lower() in ("step", "family")]
+        self._report.doubtful.update(declared)
+        if "[" in head:
+            self._report.doubtful.update(name.rstrip("0123456789") + "[" for name in declared)
         return names
 
     def _statement(self, nodes: Sequence[Node]) -> Declaration:
@@ -87,7 +94,7 @@ class _Reader:
                     changes += self._plain_changes(node)
                 elif node.type == "BROKEN":
                     declaration.broken = True
-                    self._doubt(node)
+                    self._doubt(node, inside=True)
                 continue
             rule, children = node.data, node.children
             if rule == "step":
@@ -132,6 +139,7 @@ class _Reader:
             if character in "“”„‘’«":
                 hint = 'use straight double quotes: "name"'
             self._report.error(word, f"a name with {described(character)} needs quotes", hint)
+            self._report.doubtful.update((text, "".join(c for c in text if not stray(c))))
         if not text:
             self._report.error(word, "this name is empty", "write something between the quotes")
         if len(text) > limits.NAME_LENGTH.most:

@@ -95,8 +95,8 @@ class Cells:
             return lambda cell: [_name(name.strip()) for name in _LISTED_NAME.findall(cell)]
         if column not in _MOMENTS:
             return lambda cell: [self._number(part) for part in _parts(column, cell)]
-        plain = (re.sub(r"^(\d{5}),", r"\1.", row[at]) for _, row in self._table.rows)
-        serial = self._dates.counts_days(plain)
+        cells = {row[at] for _, row in self._table.rows}
+        serial = self._dates.counts_days(cell.replace(",", ".") for cell in cells)
 
         def moment(cell: str) -> list[str]:
             if not isinstance(cell, Exact) and (parts := date_parts(cell)):
@@ -124,7 +124,7 @@ def _parts(column: str, cell: str) -> list[str]:
 
 
 def _name(cell: str) -> str:
-    """Kept as written: `007` is not 7. Only `="007"`, which keeps Excel off the zeros, is undone."""
+    """Kept as written: `007` is not 7. Only `="007"`, a guard against Excel, is undone."""
     if len(cell) > limits.NAME_LENGTH.most:
         [refusal] = limits.NAME_LENGTH.refusal(None, "this name").diagnostics
         raise Unreadable(refusal.message, refusal.hint)

@@ -38,7 +38,7 @@ class Grid:
         return row * _COLUMNS + index
 
     def place(self, at: int, width: int = 1) -> Place:
-        return Place(self.file, at // _COLUMNS, at % _COLUMNS + 1, sheet=self.sheet)
+        return Place(self.file, at // _COLUMNS, at % _COLUMNS + 1, 1, "", self.sheet)
 
 
 def declared_separator(text: str) -> str | None:

@@ -117,7 +117,7 @@ class Rows:
             if (period := self.values.whole(word)) is None:
                 continue
             if not 1 <= period <= most:
-                hint = f"periods count from 1, and the {'plan has' if self.periods else 'limit is'} {most:,}"
+                hint = f"periods count from 1 to {most:,}"
                 self.report.error(word, f"there is no period {period}", hint)
             elif quantities.setdefault(period, quantity) is not quantity:
                 message = f"the demand for `{product.text}` in period {period} is given twice"
