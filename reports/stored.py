@@ -190,9 +190,10 @@ def _names(value: Any) -> list[str]:
 
 
 def _number(value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, (float, int, Real)):
+    numeric: bool = isinstance(value, (float, int, Real)) and not isinstance(value, bool)
+    if not numeric:
         raise _Mistake("must be a number", hint="write it without quotes" * isinstance(value, str))
-    if not (value <= _LARGEST and -value <= _LARGEST):  # true of NaN too
+    if not abs(value) <= _LARGEST:  # true of NaN too
         raise _Mistake(f"must be a finite number, no further from 0 than {_LARGEST:g}")
     return float(value)
 

@@ -37,6 +37,8 @@ def decimals(values: Iterable[float]) -> int:
     for value in values:
         while places < 2 and abs(value - round(value, places)) > 1e-7:
             places += 1
+        if places == 2:
+            break
     return places
 
 

@@ -34,6 +34,7 @@ class Table:
 
     columns: Sequence[Column]
     rows: Sequence[Sequence[Any]]
+    places: int | None = None  # decimals of all numbers, if not each column's own
 
     def trimmed(self) -> Table:
         """Without the columns that are empty throughout."""
@@ -47,11 +48,11 @@ class Table:
         """The first cells of a column, written alike."""
         values = [row[at] for row in self.rows[:most]]
         given = [value for value in values if value is not None]
-        texts = iter(_written(given, self.columns[at], dates))
+        texts = iter(_written(given, self.columns[at], dates, self.places))
         return ["" if value is None else next(texts) for value in values]
 
 
-def _written(values: list[Any], column: Column, dates: Dates) -> Iterable[str]:
+def _written(values: list[Any], column: Column, dates: Dates, places: int | None) -> Iterable[str]:
     if not column.numeric:
         return map(visible, values)
     if column.kind in ("meter", "heat"):
@@ -62,7 +63,7 @@ def _written(values: list[Any], column: Column, dates: Dates) -> Iterable[str]:
             seconds = any(date.second for date in found)
             year = any(date.year != start.year for date in found)
             return (when(date, seconds, year) for date in found)
-    places = decimals(values)
+    places = decimals(values) if places is None else places
     return (number(value, places) for value in values)
 
 

@@ -9,14 +9,12 @@ from ...ir.answer import Answer, Load
 from ...ir.plant import SECONDS
 from ...ir.questions import Plan
 from ...ir.result import Result
-from ..words import counted, listed, number, percent
+from ..words import counted, decimals, listed, number
+from . import bottleneck
 from .model import Body, Column, Flow, Flows, Kind, Section, Table
 from .shared import (
-    NOISE,
-    greatest,
     loading,
     machine_order,
-    naming,
     nonzero,
     share,
     timed,
@@ -34,7 +32,8 @@ def body(result: Result, answer: Answer) -> Body:
     for load in result.verdict.loads:
         loads[load.machine].append(load)
     stock, backlog = "In stock at the end of each period.", "Owed at the end of each period."
-    over = "Above 100% is overtime." * any(nonzero(load.overtime) for load in result.verdict.loads)
+    overtime = [name for name, rows in loads.items() if any(nonzero(row.overtime) for row in rows)]
+    over = "Above 100% is overtime." * bool(overtime)
     sections = [
         Section("What to make", _by_period(result, flows, "made"), note=_calendar(result)),
         Section("What to buy", _by_period(result, flows, "bought")),
@@ -48,7 +47,9 @@ def body(result: Result, answer: Answer) -> Body:
         Section("Production", _production(answer), rank="data"),
         Section("Loads", _loads(result), rank="data"),
     ]
-    return Body([*_bottleneck(loads, periods), *_supply(flows)], sections)
+    findings = bottleneck.finding(result.plant, answer, loads)
+    findings += [f"Overtime is used on {listed(overtime)}."] * bool(overtime)
+    return Body([*findings, *_supply(flows)], sections)
 
 
 def dispatch(result: Result, answer: Answer) -> Table:
@@ -126,6 +127,7 @@ def _by_period(result: Result, flows: Sequence[Flow], field: str) -> Table:
     return Table(
         [Column("product"), Column(heading, kind), *_period_columns(result, kind)],
         [(name, overall(values), *(value or None for value in values)) for name, values in rows],
+        decimals(value for _, values in rows for value in values),
     )
 
 
@@ -152,22 +154,14 @@ def _costs(result: Result) -> Table:
     )
 
 
-def _totals(loads: Sequence[Load]) -> tuple[float, float]:
-    return sum(load.load for load in loads), sum(load.capacity for load in loads)
-
-
-def _full(load: Load) -> bool:
-    return load.load > NOISE and load.load >= load.capacity * (1 - NOISE)
-
-
 def _machines(result: Result, loads: dict[str, list[Load]]) -> Table:
     """The fullest first, so that a cut list keeps what matters."""
     rows = []
     for name, periods in loads.items():
-        load, capacity = _totals(periods)
-        overtime = nonzero(sum(period.overtime for period in periods))
-        full = sum(map(_full, periods)) if periods[1:] else 0
-        rows.append((name, load, capacity, share(load, capacity), overtime, full or None))
+        _, _, *series = zip(*periods, strict=True)
+        load, capacity, overtime = map(sum, series)
+        full = sum(map(bottleneck.full, periods)) if periods[1:] else 0
+        rows.append((name, load, capacity, share(load, capacity), nonzero(overtime), full or None))
     rows.sort(key=lambda row: -round(row[3] or 0, 6))
     plant = result.plant
     columns = [Column("machine"), timed("load", plant), timed("capacity", plant)]
@@ -192,22 +186,6 @@ def _production(answer: Answer) -> Table:
 def _loads(result: Result) -> Table:
     times = [timed(name, result.plant) for name in ("load", "capacity", "overtime")]
     return Table([Column("machine"), _PERIOD, *times], result.verdict.loads)
-
-
-def _bottleneck(loads: dict[str, list[Load]], periods: int) -> list[str]:
-    """Of the machines that are full most often, those that are fullest overall."""
-    full = {name: sum(map(_full, rows)) for name, rows in loads.items()}
-    often = greatest(full)
-    shares = {name: share(*_totals(loads[name])) or 0.0 for name in often or loads}
-    if not (names := greatest(shares) or often):
-        return []
-    used = f", at {percent(shares[names[0]])} of capacity" if shares[names[0]] else ""
-    if not often:
-        return [f"No machine is full. {naming('busiest machine', names)}{used}."]
-    when = f", and full in {full[names[0]]:,} of {periods:,} periods" if periods > 1 else ""
-    findings = [f"{naming('bottleneck', names)}{used}{when}."]
-    overtime = [name for name, rows in loads.items() if any(nonzero(r.overtime) for r in rows)]
-    return findings + [f"Overtime is used on {listed(overtime)}."] * bool(overtime)
 
 
 def _supply(flows: Sequence[Flow]) -> list[str]:

@@ -44,7 +44,7 @@ def greatest(values: Mapping[str, float]) -> list[str]:
 
 def naming(role: str, names: list[str]) -> str:
     """`The bottleneck is saw`, or `The bottlenecks are saw and mill`."""
-    return f"The {role}{'s are' if names[1:] else ' is'} {listed(names)}"
+    return f"The {role}{'s are' if names[1:] else ' is'} {listed(names, 5)}"
 
 
 def stage_of(plant: Plant) -> dict[str, str]:

@@ -4,7 +4,8 @@ from dataclasses import replace
 import pytest
 from wcwidth import wcswidth
 
-from plantc.ir.answer import Answer
+from plantc import dsl
+from plantc.ir.answer import Allocation, Answer, Loaded, Production
 from plantc.ir.plant import Plant
 from plantc.ir.questions import QUESTIONS, Objective, Schedule
 from plantc.ir.result import Clash, Level
@@ -43,7 +44,7 @@ def shown(example, kind, width, color=False):
             examples.plan,
             [
                 "Optimal: cost 1,550.",
-                "The bottleneck is mill, at 100% of capacity, and full in 2 of 3 periods.",
+                "The bottleneck is mill, at 100% of capacity, with no way round in 2 of 3 periods.",
                 "3 periods of 7 d. product total 2027-01-04 2027-01-11 2027-01-18 bracket 300 100",
                 "bolt 40 40",
                 "steps 1,200 77% overtime 180 12% purchases 120 8% holding 10 <1% backlog 40 3%",
@@ -85,6 +86,30 @@ def shown(example, kind, width, color=False):
 def test_an_answer_says(example, passages):
     text = words(example())
     assert [passage for passage in passages if passage not in text] == []
+
+
+@pytest.mark.parametrize(
+    ("facts", "finding"),
+    [
+        ("machine c { capacity 10 }", "The bottlenecks are a, b and c, at 100%"),
+        # Only b shares work with c, but a could then pass work on to b.
+        ("machine c { capacity 20 }", "There is no bottleneck: each full machine has work"),
+        ("machine c { capacity 20; magazine 0 }", "The bottlenecks are a and b, at 100%"),
+    ],
+)
+def test_a_full_machine_is_no_bottleneck_if_its_work_could_move(facts, finding):
+    plant = dsl.loads(f"""
+        machine a {{ capacity 10 }}; machine b {{ capacity 10 }}; {facts}; tool bit
+        product x {{ step s on a takes 1 or b takes 1; demand 10 }}
+        product y {{ step s on b takes 1 or c takes 1 needs bit; demand 10 }}
+        product z {{ step s on c takes 1; demand 10 }}
+        plan {{ }}""")
+    answer = Answer(
+        [Production(product, 1, 10, 0, 0, 0) for product in "xyz"],
+        [Allocation(product, "s", machine, 1, 10) for product, machine in ("xa", "yb", "zc")],
+        loading=[Loaded("b", "bit")],
+    )
+    assert finding in words(examples.checked(plant, answer))
 
 
 def test_the_gantt_chart_is_to_scale():
