@@ -7,14 +7,17 @@ import importlib
 import os
 import pickle
 import queue
+import shutil
 import signal
 import sys
+import tempfile
 import threading
 import time
 import traceback
 from typing import Any, BinaryIO
 
 from ..ir.diagnostics import PlantError, SolverError
+from .sessions import kill_session
 
 _BACKSTOP = 30  # seconds past its deadline at which a call ends itself, if no parent has
 
@@ -38,11 +41,13 @@ class _Link:
             self._pipe.flush()
 
 
-def main() -> None:
+def main(scratch: str) -> None:
+    """`scratch` is a folder that goes when this process does, however that happens."""
+    tempfile.tempdir = os.environ["TMPDIR"] = scratch
     link = _Link(os.fdopen(os.dup(1), "wb"))
     os.dup2(2, 1)  # whatever a solver prints goes to the log
     requests: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(link, requests), daemon=True).start()
+    threading.Thread(target=_listen, args=(link, requests, scratch), daemon=True).start()
     while True:
         kind, *details = requests.get()
         if kind == "call":
@@ -64,7 +69,10 @@ def _call(link: _Link, function: Any, arguments: tuple[Any, ...], deadline: floa
         answer = "raise", f"{type(error).__name__}: {error}"
     _alarm(0)
     sys.stdout.flush()
-    link.post(*answer)
+    try:
+        link.post(*answer)
+    except (pickle.PicklingError, TypeError, AttributeError) as error:
+        link.post("raise", f"its result cannot be sent: {error}")
 
 
 def _alarm(seconds: int) -> None:
@@ -72,7 +80,7 @@ def _alarm(seconds: int) -> None:
         signal.alarm(seconds)
 
 
-def _listen(link: _Link, requests: queue.SimpleQueue[tuple[Any, ...]]) -> None:
+def _listen(link: _Link, requests: queue.SimpleQueue[tuple[Any, ...]], scratch: str) -> None:
     try:
         while True:
             request = pickle.load(sys.stdin.buffer)
@@ -86,6 +94,6 @@ def _listen(link: _Link, requests: queue.SimpleQueue[tuple[Any, ...]]) -> None:
     except Exception as error:
         link.post("raise", f"{type(error).__name__}: {error}")
     finally:
-        if hasattr(os, "killpg"):
-            os.killpg(0, signal.SIGKILL)
+        shutil.rmtree(scratch, ignore_errors=True)
+        kill_session(os.getpid())
         os._exit(1)

@@ -20,12 +20,13 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..ir.diagnostics import PlantError, SolverError
+from .sessions import kill_session
 
 GRACE = 0.6  # seconds between asking a worker to stop and killing it
 _POLL = 0.02
 _BOOT = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
-    f"from {__package__}.child import main; main()"
+    f"from {__package__}.child import main; main(sys.argv[1])"
 )
 
 
@@ -136,10 +137,13 @@ class _Worker:
     """One process. Threads carry both directions, so a stuck process never blocks the caller."""
 
     def __init__(self, verbose: bool) -> None:
-        self._log = None if verbose else tempfile.TemporaryFile()  # noqa: SIM115
         try:
+            self._log = None if verbose else tempfile.TemporaryFile()  # noqa: SIM115
+            self._scratch = tempfile.TemporaryDirectory(
+                prefix="plantc-", ignore_cleanup_errors=True
+            )
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _BOOT],
+                [sys.executable, "-P", "-c", _BOOT, self._scratch.name],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._log,
@@ -187,11 +191,9 @@ class _Worker:
             self._killed = True
             self._outbox.put(None)
             with contextlib.suppress(OSError):
-                if hasattr(os, "killpg"):
-                    os.killpg(self._process.pid, signal.SIGKILL)
-                else:
-                    self._process.kill()
+                kill_session(self._process.pid)
             self._process.wait()
+            self._scratch.cleanup()
             if self._log:
                 self._log.close()
 

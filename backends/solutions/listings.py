@@ -60,7 +60,7 @@ def highs_raw(parsed: Parsed) -> None:
     for number, line in lines:
         if line.startswith("Objective "):
             parsed.objective = parsed.number(line.split()[1], number)
-        elif match := re.fullmatch(r"# Columns (-?)(\d+)", line):
+        elif match := re.fullmatch(r"# Columns (-?)(\d+)( sparse)?", line):
             parsed.omits_zeros = bool(match[1]) or match[2] == "0"
             break
         elif line in ("None", "Infeasible"):

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import math
+import os
 import sys
 import tempfile
 import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -92,12 +94,13 @@ def _solver(tag: str) -> Any:
 
 def _our_scip() -> Any:
     """For an install without a MIP solver, as Debian's is: PySCIPOpt, as a FlatZinc solver."""
+    script = str(Path(__file__).with_name("flatzinc_scip.py"))
     return _package().Solver(
         name="SCIP",
         version="1",
         id="org.plantc.scip",
-        executable=[sys.executable, "-P", str(Path(__file__).with_name("flatzinc_scip.py"))],
-        mznlib="-Glinear",
+        # MiniZinc follows links, which leads out of a virtual environment: so pass our path on.
+        executable=[sys.executable, "-P", script, "--path", os.pathsep.join(sys.path)],
         tags=["mip", "float", "int"],
         stdFlags=["-a", "-r", "-t"],
     )
@@ -140,6 +143,11 @@ def _attempt(solver: Any, attempt: Attempt) -> Ending:
 
     names = column_names(model)
     status = _run(solver, model, names, attempt.effort, attempt.progress, found)
+    if status == "UNSATISFIABLE":
+        # MiniZinc works out fixed floats with no tolerance, so that 0.1 + 0.2 = 0.3 fails.
+        room = attempt.tolerance
+        wider = replace(model, row_lower=model.row_lower - room, row_upper=model.row_upper + room)
+        status = _run(solver, wider, names, attempt.effort, attempt.progress, found)
     if status in ("UNSATISFIABLE", "UNBOUNDED"):
         return Ending("infeasible" if status == "UNSATISFIABLE" else "unbounded")
     if status == "OPTIMAL_SOLUTION" and solutions:
@@ -203,6 +211,6 @@ def _flags(solver: Any, effort: Effort) -> Mapping[str, object]:
         flags["random_seed"] = effort.seed
     if "-p" in solver.stdFlags:
         flags["processes"] = effort.threads
-    if "--relGap" in (flag[0] for flag in solver.extraFlags) or "api" in solver.tags:
+    if {"mip", "api"} <= set(solver.tags):
         flags |= {"relGap": "0", "absGap": "0"}
     return flags

@@ -93,7 +93,8 @@ def _subscribe(scip: Any, columns: list[Any], attempt: Attempt) -> None:
 
     if attempt.model.integer.any():
         scip.attachEventHandlerCallback(improved, [SCIP_EVENTTYPE.BESTSOLFOUND], "solutions")
-        scip.attachEventHandlerCallback(bounded, [SCIP_EVENTTYPE.DUALBOUNDIMPROVED], "bounds")
+        # Not DUALBOUNDIMPROVED: it fires with a false bound while an unfinished tree is freed.
+        scip.attachEventHandlerCallback(bounded, [SCIP_EVENTTYPE.NODEBRANCHED], "bounds")
 
 
 def _best(scip: Any, columns: list[Any]) -> Floats:

@@ -23,7 +23,6 @@ Field = Callable[[Indexes], NDArray[Any]]  # from positions to texts or floats
 _CHUNK = 1 << 14  # records; their text stays in the processor's cache
 _INFINITY = {
     "": ("-inf", "inf"),
-    "cip": ("-inf", "+inf"),
     "mzn": ("-infinity", "infinity"),
     "real": ("-infinity", "infinity"),
 }
@@ -33,10 +32,10 @@ _INFINITY = {
 def number(value: float, style: str = "") -> str:
     """The shortest text that reads back as the same float."""
     if style in ("+", "factor"):
-        sign = "-" if value < 0 else "+"
-        return sign if style == "factor" and abs(value) == 1 else f"{sign} {number(abs(value))}"
+        sign, size = "-" if value < 0 else "+", number(abs(value))
+        return sign + size if style == "+" else f"{sign} {size}".removesuffix(" 1")
     if style not in _INFINITY:
-        raise ValueError(f"a number has no style `{style}`; there are +, factor, cip, mzn and real")
+        raise ValueError(f"a number has no style `{style}`; there are +, factor, mzn and real")
     if math.isinf(value):
         return _INFINITY[style][value > 0]
     text = repr(value + 0.0)

@@ -7,11 +7,13 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ...ir.constraint import Cumulative, Interval, Labels, NoOverlap
-from ...ir.expression import Lit, expr, total
+from ...ir.expression import Expr, Lit, expr, total
+from .orders import Orders
 from .ranges import truth
 from .rows import RowFamily, Rows
 
 _EMPTY = "An interval may count as empty only if its size is 0."
+_WAITS = "An interval starts after all the work that comes before it."
 _STARTS = "Which of two intervals starts first; in a tie, the one that is listed first."
 _ENDS = "An interval that starts earlier has ended, or is counted when the later one starts."
 
@@ -27,11 +29,10 @@ class Resources:
     def __init__(self, rows: Rows) -> None:
         self._rows = rows
         self._empty: dict[Interval, Lit] = {}
-        self._order: dict[tuple[Interval, Interval], Lit] = {}
+        self._orders = Orders(rows)
 
     def no_overlap(self, family: RowFamily, constraint: NoOverlap) -> None:
-        for one, other in self._pairs(self._present(constraint.intervals)):
-            self._separate(family, constraint.labels, one, other)
+        self._sequence(family, constraint.labels, self._present(constraint.intervals))
 
     def cumulative(self, family: RowFamily, constraint: Cumulative) -> None:
         """The load is highest at some start, so it is counted at each."""
@@ -42,8 +43,7 @@ class Resources:
             for interval, when in uses:
                 family.add((*labels, *interval.labels), expr(1) <= 0, when)
         elif capacity == 1:
-            for one, other in self._pairs(uses):
-                self._separate(family, labels, one, other)
+            self._sequence(family, labels, uses)
         else:
             self._count(family, labels, uses, capacity)
 
@@ -76,21 +76,24 @@ class Resources:
             if a[1] > b[0] and b[1] > a[0] and not any(~lit in other.when for lit in one.when):
                 yield one, other
 
-    def _separate(self, family: RowFamily, labels: Labels, one: _Use, other: _Use) -> None:
-        a, b, when = one.interval, other.interval, one.when + other.when
-        forward = (*labels, *a.labels, *b.labels), a.end <= b.start
-        backward = (*labels, *b.labels, *a.labels), b.end <= a.start
-        if self._rows.least(forward[1].left) > 0:
-            family.add(*backward, when)
-        elif self._rows.least(backward[1].left) > 0:
-            family.add(*forward, when)
-        else:
-            if (a, b) not in self._order:  # two resources that both hold them agree on the order
-                self._order[a, b] = self._rows.boolean(f"{family.name}_before", forward[0])
-                self._order[b, a] = ~self._order[a, b]
-            first = self._order[a, b]
-            family.add(*forward, (*when, first))
-            family.add(*backward, (*when, ~first))
+    def _sequence(self, family: RowFamily, labels: Labels, uses: list[_Use]) -> None:
+        """One at a time. What comes before an interval also bounds its start, with no big-M."""
+        rows = self._rows
+        work: dict[int, list[Expr]] = {id(use): [] for use in uses}
+        for one, other in self._pairs(uses):
+            orders = self._orders.of(
+                family, labels, one.interval, other.interval, one.when + other.when
+            )
+            for early, late, first in zip((one, other), (other, one), orders, strict=True):
+                if first and (size := rows.least(early.interval.size)) > 0:
+                    work[id(late)].append(first * size)
+        opening = min((rows.least(use.interval.start) for use in uses), default=0)
+        for use in uses:
+            if len(work[id(use)]) > 1:
+                waits = use.interval.start >= total(work[id(use)]) + opening
+                rows.family(f"{family.name}_wait", _WAITS).add(
+                    (*labels, *use.interval.labels), waits
+                )
 
     def _count(self, family: RowFamily, labels: Labels, uses: list[_Use], capacity: int) -> None:
         rows, name = self._rows, family.name
