@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from fractions import Fraction
 
 from ...ir.plant import Plant
 from ...ir.questions import Balance
-from ...ir.solving import Outcome
 from ..beyond import beating, solve_beyond
 from ..formulation import Formulation
-from ..goal import Cap, Goal
+from ..goal import Goal
 from ..options import Options
 from ..run import Run
-from ..solvers import SEARCH, chosen_backend, solve_formulation, warm_up
+from ..solvers import SEARCH, chosen_backend, warm_up
 from .bounds import least_measures
 from .line import Line, to_line
 from .model import PORTABLE, BalanceModel, choices

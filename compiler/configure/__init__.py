@@ -1,0 +1,121 @@
+"""`configure`: split flow lines into sections, after Sitek, Wikarek and Zaborowski."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+from ...ir.plant import Plant
+from ...ir.questions import Configure
+from ...search.configure.anneal import improve
+from ...search.configure.presses import Aim, Layout
+from ...search.configure.start import first_layout
+from ..formulation import Formulation
+from ..goal import Goal
+from ..options import Options
+from ..run import Run
+from ..solvers import SEARCH, chosen_backend, search, solve_formulation, warm_up
+from .bounds import least_measures
+from .detailed import detailed_size
+from .frame import PORTABLE, Frame, to_frame
+from .models import detailed_formulation, exact_formulation, poolable_durations
+from .proof import prove_pooled
+from .shop import PressShop, to_press_shop
+
+_WHOLE = 10**13  # the most ticks for CP-SAT, which works in whole numbers
+_LARGEST = 8_000  # variables, beyond which `auto` leaves a shop to the search
+_FIRST_SEARCH = 0.008  # work for each product, in about seconds, before the models are built
+_ONLY_SEARCH = 0.05  # the same on one thread, where no search runs beside them
+
+
+def formulate(plant: Plant, question: Configure, goal: Goal, options: Options) -> Formulation:
+    shop = to_press_shop(plant)
+    frame = to_frame(shop, goal, _known(shop, goal))
+    return exact_formulation(frame, options.aggregate != "off")
+
+
+def solve(run: Run) -> None:
+    shop = to_press_shop(run.plant)
+    if shop.faults:
+        run.conflict = shop.faults
+        run.refute(run.options.backend)
+    elif run.options.backend in ("auto", SEARCH):
+        _search_and_prove(run, shop)
+    else:
+        _solve_model(run, shop, run.options.cores)
+
+
+def _known(shop: PressShop, goal: Goal) -> Layout | None:
+    """A layout that keeps the caps, to limit the size of a model."""
+    aim = shop.aim(goal, least_measures(shop.presses))
+    layout = first_layout(shop.presses, aim)
+    return None if aim.score(shop.presses.measures(layout))[0] else layout
+
+
+def _search_and_prove(run: Run, shop: PressShop) -> None:
+    with run.session.phase(SEARCH):
+        aim = shop.aim(run.goal, least_measures(shop.presses))
+        start = first_layout(shop.presses, aim)
+    run.prove(aim.objective.of(aim.least), SEARCH)
+    if aim.score(aim.least)[0]:
+        run.refute(SEARCH)
+    run.offer(shop.to_answer(start), SEARCH)
+    cores, size = run.options.cores, len(shop.products)
+    searches = [partial(_search, run, shop, aim, start, number) for number in range(cores)]
+    if run.over:
+        return
+    if run.options.backend == SEARCH or not _worth_a_model(run, _frame(run, shop)):
+        run.together(*searches)
+    else:
+        warm_up(run, "highs" if _pooled(run, _frame(run, shop)) else "cpsat")
+        _search(run, shop, aim, start, cores, size * (_FIRST_SEARCH if cores > 1 else _ONLY_SEARCH))
+        threads = (cores + 1) // 2
+        run.together(partial(_solve_model, run, shop, threads), *searches[threads:])
+
+
+def _search(
+    run: Run, shop: PressShop, aim: Aim, start: Layout, number: int, work: float | None = None
+) -> None:
+    """One process, since the search holds Python's lock."""
+
+    def receive(layouts: list[Layout]) -> None:
+        run.offer(shop.to_answer(layouts[-1]), SEARCH)
+
+    if run.over:
+        return
+    start = shop.to_layout(run.best.answer) if run.best else start
+    effort = replace(run.effort(), seed=run.options.seed + 1009 * number, work=work)
+    if last := search(run, improve, shop.presses, aim, start, effort=effort, receive=receive):
+        receive([last])
+
+
+def _solve_model(run: Run, shop: PressShop, threads: int) -> None:
+    if run.over:
+        return
+    with run.session.phase("formulate"):
+        frame = _frame(run, shop)
+    if durations := _pooled(run, frame):
+        prove_pooled(run, frame, durations, run.effort(threads=threads))
+        return
+    if chosen_backend(run, "cpsat").name == "cpsat":
+        frame = _frame(run, shop, _WHOLE)
+    with run.session.phase("formulate"):
+        formulation = detailed_formulation(frame, run.options.aggregate != "off")
+    solve_formulation(run, formulation, run.effort(threads=threads))
+
+
+def _frame(run: Run, shop: PressShop, ticks: int = PORTABLE) -> Frame:
+    known = shop.to_layout(run.best.answer) if run.best else _known(shop, run.goal)
+    return to_frame(shop, run.goal, known, ticks)
+
+
+def _pooled(run: Run, frame: Frame) -> Mapping[int, int] | None:
+    """The durations, if the pooled models are the way to a proof."""
+    if run.options.aggregate == "off" or not frame.exact or not frame.repetitive:
+        return None
+    return poolable_durations(frame)
+
+
+def _worth_a_model(run: Run, frame: Frame) -> bool:
+    return detailed_size(frame) <= _LARGEST or bool(_pooled(run, frame))
