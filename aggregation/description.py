@@ -43,14 +43,13 @@ def describe(workload: Workload, network: Network, mode: str, whole: bool) -> Ag
     for at, (component, cell) in enumerate(zip(components(names, steps), found, strict=True)):
         obstacle = _obstacle(cell, whole)
         done = _done(cell, network, len(rows[at]), int(flows[at]), mode, bool(obstacle))
-        uniform = mode != "off" and not cell.time_fault
-        scales = {m: cell.scales[m] if uniform else network.scale[m] for m in cell.machines}
+        scales = network.scale if cell.time_fault else cell.scales
         described.append(
             replace(
                 component,
                 exact=not obstacle,
                 reason=f"{obstacle}; {done}" if obstacle else done,
-                scales={names[m]: float(scale) for m, scale in scales.items()},
+                scales={names[m]: float(scales[m]) for m in cell.machines},
                 rows=rows[at],
             )
         )

@@ -58,16 +58,17 @@ def _period(
 
 
 def _fill(network: Network, period: int, load: Floats) -> Floats:
-    """The part of its pool's load that each machine takes, if the cheapest time is used first."""
-    count = len(network.pool)
-    pool = np.tile(network.pool, 2)
-    order = np.lexsort((network.premium.ravel(), pool))
-    pool, supply = pool[order], network.supply[:, :, period].ravel()[order]
-    part = np.minimum(supply, load[pool]) / np.where(load > 0, load, 1)[pool]
+    """Each machine's part of its pool's load: the cheapest time first, and equal time evenly."""
+    tiers = network.tiers
+    load = load[tiers.pool]
+    part = np.minimum(tiers.time[:, period], load) / np.where(load > 0, load, 1)
     before = np.cumsum(part) - part
-    before -= before[np.searchsorted(pool, pool)]
-    left = 1 - before
-    return totals(order % count, np.where(left > _SLIVER, np.minimum(left, part), 0), count)
+    left = 1 - (before - before[np.searchsorted(tiers.pool, tiers.pool)])
+    used = np.where(left > _SLIVER, np.minimum(left, part), 0)
+    supply = np.nan_to_num(network.supply[:, :, period].ravel(), posinf=1)
+    whole = totals(tiers.of_machine, supply, len(used))
+    parts = supply * (used / np.where(whole > 0, whole, 1))[tiers.of_machine]
+    return totals(np.tile(np.arange(len(network.pool)), 2), parts, len(network.pool))
 
 
 def _pour(

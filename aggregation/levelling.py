@@ -6,7 +6,7 @@ and one cost. Merging it is exact, so all that a mode gives up is given up here.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -39,8 +39,10 @@ def level(workload: Workload, mode: str, amounts: Floats) -> Levelled:
         _demand_proportion(chosen)
     machines = list(workload.machines)
     routings: dict[Routing, Routing] = {}
+    down, uneven = mode == "relax", [at for c in chosen if c.time_fault for at in c.machines]
+    factors = _fit(workload, uneven, down, amounts)
     for cell in chosen:
-        scales = _tight_scales(cell, mode == "relax", amounts) if cell.time_fault else cell.scales
+        scales = _tight_scales(cell, factors, down) if cell.time_fault else cell.scales
         for at, scale in scales.items():
             machines[at] = replace(machines[at], speed=scale, cost=ZERO)
         routings |= {each: _levelled(workload, each, scales, mode) for each in cell.routings}
@@ -83,10 +85,11 @@ def _levelled(
     return Routing((Way(routing.machines, takes, cost),), routing.tools)
 
 
-def _tight_scales(cell: Cell, down: bool, amounts: Floats) -> dict[int, Fraction]:
-    """Factors with the least mean error, under which each machine keeps some step's true time."""
+def _tight_scales(cell: Cell, factors: Mapping[int, float], down: bool) -> dict[int, Fraction]:
+    """The fitted factors, each moved until its machine keeps the true time of some step."""
     workload = cell.workload
-    scales = {at: workload.machines[at].speed for at in cell.machines} | _fit(cell, down, amounts)
+    unit = next((factors[at] for at in cell.machines if at in factors), 1.0)
+    scales = {at: Fraction(f"{factors.get(at, unit) / unit:.6g}") for at in cell.machines}
     pick, limit = (min, max) if down else (max, min)
     allowed: dict[int, list[Fraction]] = {}
     for routing in cell.routings:
@@ -98,11 +101,14 @@ def _tight_scales(cell: Cell, down: bool, amounts: Floats) -> dict[int, Fraction
     return scales | {at: limit(factors) for at, factors in allowed.items()}
 
 
-def _fit(cell: Cell, down: bool, amounts: Floats) -> dict[int, Fraction]:
+def _fit(
+    workload: Workload, machines: Sequence[int], down: bool, amounts: Floats
+) -> dict[int, float]:
     """An error weighs as much as the work that would bear it, were each step spread by capacity."""
-    workload = cell.workload
+    if not machines:
+        return {}
     task, machine, time, _ = workload.pairs
-    counts = np.isin(machine, cell.machines) & (time > 0)
+    counts = np.isin(machine, machines) & (time > 0)
     if down:  # a step that takes no time somewhere is rounded to 0 under any factors
         counts &= ~np.isin(task, task[time == 0])
     if not counts.any():
@@ -111,8 +117,7 @@ def _fit(cell: Cell, down: bool, amounts: Floats) -> dict[int, Fraction]:
     room = _positive(workload.available.sum(axis=1))[machine]
     weight = _positive(amounts)[task] * room / totals(task, room / time, len(amounts))[task]
     factors = fitted(task, machine, time, weight, down)
-    by_machine = dict(zip(machine.tolist(), factors.tolist(), strict=True))
-    return {at: Fraction(f"{factor:.6g}") for at, factor in by_machine.items()}
+    return dict(zip(machine.tolist(), factors.tolist(), strict=True))
 
 
 def _positive(values: Floats) -> Floats:

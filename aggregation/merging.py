@@ -22,6 +22,7 @@ from .scales import Scales
 from .structure import linked
 from .workload import Routing, Way, Workload
 
+_MOST_ROWS = 500  # of one block; finding more would take longer than the flows cost
 _DENSITY = 8  # the regular rows may hold this many times the terms of the flows that they replace
 _SPREAD = 10**4  # factors further apart than this, in one row, would drown in a solver's tolerance
 
@@ -106,7 +107,7 @@ def _blocks(
         kinds = [kind for pool in block for kind in starting[pool]]
         terms = {members: count for pool in block for members, count in sets[pool].items()}
         flows = sum(len(arcs[kind]) for kind in kinds)
-        rows = regular_rows(terms, limit=len(block) + len(kinds) + flows)
+        rows = regular_rows(terms, limit=min(len(block) + len(kinds) + flows, _MOST_ROWS))
         if rows is not None and _sound(rows, terms, flows, factors.values()):
             blocks.append(_Block(factors, kinds, rows))
         else:

@@ -30,6 +30,7 @@ class Tiers(NamedTuple):
     overtime: Flags
     machine: Indexes  # the first that gives this time
     time: Floats  # by tier and period
+    of_machine: Indexes  # the tiers of all machines' regular time, and then of their overtime
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,12 +94,13 @@ class Network:
 
     @cached_property
     def tiers(self) -> Tiers:
-        overtime, machine = np.nonzero(self.supply.any(axis=2))
-        keys = np.stack([self.premium[overtime, machine], overtime, self.pool[machine]], axis=1)
+        overtime, machine = np.indices(self.premium.shape).reshape(2, -1)
+        keys = np.stack([self.pool[machine], self.premium.ravel(), overtime], axis=1)
         keys, first, tier = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         time = np.zeros((len(keys), self.workload.periods))
         np.add.at(time, tier.ravel(), self.supply[overtime, machine])
-        return Tiers(keys[:, 2].astype(np.int64), keys[:, 0], keys[:, 1] > 0, machine[first], time)
+        pool = keys[:, 0].astype(np.int64)
+        return Tiers(pool, keys[:, 1], keys[:, 2] > 0, machine[first], time, tier.ravel())
 
 
 def detailed(workload: Workload, whole: bool) -> Network:

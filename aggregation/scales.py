@@ -64,5 +64,5 @@ def fitted(step: Indexes, machine: Indexes, time: Floats, weight: Floats, down: 
         pull = np.exp(np.maximum((least[step] - scaled) / softness, -30))
         sent = pull * (given / totals(step, pull, steps))[step]
         shift += softness * np.log(totals(machine, sent, machines) / taken)
-    factors: Floats = np.exp(sign * (shift - shift[0]))[machine]
+    factors: Floats = np.exp(sign * shift)[machine]
     return factors

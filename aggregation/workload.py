@@ -167,5 +167,11 @@ class Workload:
 
         return replace(self.rerouted(equipped), scarce=frozenset()) if self.scarce else self
 
+    def within(self, limit: Floats) -> Workload:
+        """With no more time than this, by machine and period. Overtime goes first."""
+        available = np.clip(limit, 0, self.available)
+        regular = np.minimum(self.regular, available)
+        return replace(self, regular=regular, overtime=available - regular)
+
     def during(self, periods: Indexes) -> Workload:
         return replace(self, regular=self.regular[:, periods], overtime=self.overtime[:, periods])

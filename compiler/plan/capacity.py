@@ -44,6 +44,7 @@ def add_capacity(
     builder.terms(capacity[row].T, flows[flow].T, network.arc_time[network.flows[flow]])
     for name, comment, overtime in _PRICED:
         chosen = (tiers.premium > 0) & (tiers.overtime == overtime) & rows.holds(tiers.pool)
+        chosen &= tiers.time.any(axis=1)
         bought = builder.columns(
             name,
             comment,

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...aggregation.network import Network, totals
 from ...ir.answer import Answer
+from ...ir.limits import check_model
 from ...ir.linear import Floats, Indexes, LinearBuilder, LinearModel, grid
 from ..goal import Goal, noise
 from ..run import SOLVER_ERROR
@@ -50,6 +51,8 @@ class PlanModel:
 
 
 def build(problem: Problem, network: Network, goal: Goal) -> PlanModel:
+    size = (3 * len(problem.products) + len(network.flows) + len(network.rows)) * problem.periods
+    check_model(size, problem.question.origin.place, linear=True)
     builder = LinearBuilder(problem.plant.name)
     switched = network.workload.scarce or any(product.startup for product in problem.products)
     most = ceilings(problem) if switched or problem.whole else None

@@ -81,7 +81,10 @@ def _stretch(run: Run, problem: Problem, periods: int, summed: bool) -> _Stretch
         replace(p, holding=ZERO, startup=ZERO, backlog=p.backlog and ZERO, buy=p.buy and ZERO)
         for p in problem.products
     )
-    elastic = Problem(replace(run.plant, products=products), False, early(problem.demand), workload)
+    question = replace(problem.question, periods=workload.periods, whole_units=False)
+    elastic = Problem(
+        replace(run.plant, products=products), question, early(problem.demand), workload
+    )
     model = build(elastic, merge(workload), Goal({"cost": ONE}))
     backend, effort = chosen_backend(run, BACKEND), replace(run.effort(), gap=0.0)
     outcome = solve_model(run, model.linear, backend, effort, stopped=run.session.stop.is_set)

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...aggregation.network import Flags
 from ...aggregation.workload import Routing, Task, Way, Workload
+from ...ir.limits import check_model
 from ...ir.linear import Floats, Indexes
 from ...ir.plant import ZERO, Machine, Plant, Product, Step
 from ...ir.questions import Plan
@@ -23,9 +24,13 @@ from .tools import with_tools
 @dataclass(frozen=True, eq=False)
 class Problem:
     plant: Plant
-    whole: bool
+    question: Plan
     demand: Floats
     workload: Workload  # only the steps of products that can be made
+
+    @property
+    def whole(self) -> bool:
+        return self.question.whole_units
 
     @property
     def products(self) -> Sequence[Product]:
@@ -87,6 +92,8 @@ class Problem:
 def problem_of(plant: Plant, question: Plan, tools: bool = True) -> Problem:
     """Without `tools`, every machine has all that it needs."""
     periods, machines = question.periods, plant.machines
+    things = len(machines) + sum(max(3, len(product.steps)) for product in plant.products)
+    check_model(things * periods, question.origin.place, linear=True)
     regular = _table((_capacity(plant, question, machine) for machine in machines), periods)
     regular *= np.array([1.0 if m.reliability is None else float(m.reliability) for m in machines])[
         :, None
@@ -95,7 +102,7 @@ def problem_of(plant: Plant, question: Plan, tools: bool = True) -> Problem:
     workload = Workload(machines, regular, overtime, _tasks(plant, tools))
     if tools and plant.tools:
         workload = with_tools(plant, workload)
-    return Problem(plant, question.whole_units, _demand(plant, question), workload)
+    return Problem(plant, question, _demand(plant, question), workload)
 
 
 def _table(rows: Iterable[Sequence[Fraction]], periods: int) -> Floats:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
@@ -23,6 +23,12 @@ class Reduction:
     workload: Workload  # with the times and costs that the mode gives it
     same_times: bool = True
     same_costs: bool = True
+    held_back: bool = False  # the machines have less time than in the plant
+
+    @property
+    def same_plans(self) -> bool:
+        """Does it allow the plans that the plant does, whatever they cost?"""
+        return self.same_times and not self.held_back
 
     @property
     def level(self) -> bool:
@@ -44,6 +50,8 @@ class Reduction:
 
     def fidelity(self, apart: Collection[int]) -> Fidelity:
         """With whole shares on the machines that are kept `apart`, and divisible ones elsewhere."""
+        if self.held_back:
+            return Fidelity.APPROXIMATION
         divided = self.mode != "off" and not self.shared.issubset(apart)
         if self.level or self.mode == "relax":
             return Fidelity.EXACT if self.level and not divided else Fidelity.RELAXATION
@@ -73,7 +81,4 @@ def _usable(workload: Workload) -> Workload:
             times[at].append(way.takes)
     machines = zip(workload.machines, times, strict=True)
     unit = np.array([float(common_unit(own) / m.speed) for m, own in machines])[:, None]
-    usable = np.floor(workload.available / unit * (1 + 1e-12)) * unit
-    usable = np.minimum(usable, workload.available)
-    regular = np.minimum(workload.regular, usable)
-    return replace(workload, regular=regular, overtime=usable - regular)
+    return workload.within(np.floor(workload.available / unit * (1 + 1e-12)) * unit)

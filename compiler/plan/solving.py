@@ -19,14 +19,15 @@ from ..solvers import chosen_backend, solve_formulation, solve_model
 from . import BACKEND
 from .allocation import reallocate
 from .decoding import Draft, draft
-from .model import build
+from .model import PlanModel, build
 from .problem import problem_of
 from .reduction import Reduction, reduce
 
 _TRIAL = 0.3  # of the time left, for a model that may have to be refined
 _TRIAL_WORK = 4.0  # and of the solver's own count of work
-_MARGINS = (0.5, 1.0, 3.0)  # of a machine's longest step
-_ROUGH = 0.005  # the gap at which a model that only seeks a first answer stops
+_LARGE = 50  # products times periods, from which whole units are worth a quick first answer
+_MARGINS = (0.05, 0.12, 0.4, 1.0, 3.0)  # of a machine's longest step
+_ROUGH = 0.004  # the gap at which a model that only seeks a first answer stops
 _NO_PLAN = {
     "relax": "the relaxed plan does not fit the machines; `--aggregate auto` is exact",
     "restrict": "no plan exists with the times rounded up; `--aggregate auto` is exact",
@@ -43,7 +44,7 @@ def solve_whole_plant(run: Run) -> None:
         ended = _attempt(run, reduction, (), run.effort(0.7))[0]
     else:
         ended = _refine(run, reduction)
-    if reduction.mode == "regular" and not reduction.level and not run.over:
+    if reduction.mode == "regular" and not reduction.level:
         _attempt(run, reduce(reduction.problem, "relax"), (), for_bound=True)
     if run.status == "unknown" and ended.status != "unknown" and reduction.mode in _NO_PLAN:
         run.session.note(_NO_PLAN[reduction.mode])
@@ -53,38 +54,39 @@ def _refine(run: Run, reduction: Reduction) -> Outcome:
     """Whole units: keep apart the components whose merged plan fails, until none does."""
     routings = reduction.workload.routings
     components = linked(len(run.plant.machines), (routing.machines for routing in routings))
+    if reduction.problem.demand.size >= _LARGE:
+        _leave_margins(run, reduction)
     apart = frozenset[int]()
     while apart != reduction.shared:
         effort = replace(run.effort(_TRIAL), work=_TRIAL_WORK)
         outcome, plan = _attempt(run, reduction, apart, effort)
-        failed = set(np.flatnonzero(plan.overloaded().any(axis=1)).tolist()) if plan else set()
+        failed = _overloaded(plan)
         proved = outcome.status == "optimal"
         if run.over or outcome.status == "infeasible":
             return outcome
         if proved and not failed and not reduction.level:
             return outcome  # a mode that changes times or costs can prove no more
-        if not run.best and not proved:
-            _leave_margins(run, reduction)
-        more = {at for each in components if failed.intersection(each) for at in each} - apart
-        apart = (apart | more) & reduction.shared if proved and more else reduction.shared
+        at_fault = {at for each in components if failed.intersection(each) for at in each}
+        more = (at_fault & reduction.shared) - apart
+        apart = apart | more if proved and more else reduction.shared
     return _attempt(run, reduction, apart)[0]
 
 
+def _overloaded(plan: Draft | None) -> set[int]:
+    return set(np.nonzero(plan.overloaded())[0].tolist()) if plan else set()
+
+
 def _leave_margins(run: Run, reduction: Reduction) -> None:
-    """For a first answer on a large plant: hold back enough time for the rounding to fit."""
+    """For a good answer on a large plant: hold back enough time for the rounding to fit."""
     workload = reduction.workload
     longest = np.zeros(len(workload.machines))
     np.maximum.at(longest, workload.pairs.machine, workload.pairs.time)
     longest[[at not in reduction.shared for at in range(len(longest))]] = 0
     for margin in _MARGINS:
-        if run.best or run.over:
-            return
-        available = np.maximum(workload.available - margin * longest[:, None], 0)
-        regular = np.minimum(workload.regular, available)
-        smaller = replace(workload, regular=regular, overtime=available - regular)
-        effort = replace(run.effort(_TRIAL), work=1.0, gap=max(_ROUGH, run.options.gap))
-        tighter = replace(reduction, mode="restrict", workload=smaller, same_times=False)
-        if _attempt(run, tighter, (), effort)[0].status == "infeasible":
+        smaller = workload.within(workload.available - margin * longest[:, None])
+        tighter = replace(reduction, workload=smaller, held_back=True)
+        effort = replace(run.effort(_TRIAL), work=1.0, gap=max(_ROUGH, run.options.gap), hint={})
+        if not _overloaded(_attempt(run, tighter, (), effort)[1]):
             return
 
 
@@ -96,11 +98,15 @@ def _attempt(
     for_bound: bool = False,
 ) -> tuple[Outcome, Draft | None]:
     """Solve one model, and enter what it gives. Returns its last plan too, which may not fit."""
+    if run.over:
+        return Outcome("unknown"), None
     session = run.session
     with session.phase("aggregate"):
         network = reduction.network(apart)
     with session.phase("formulate"):
         model = build(reduction.problem, network, run.goal)
+    if reduction.held_back:
+        model = _narrowed(run, model)
     fidelity = reduction.fidelity(apart)
     plan: Draft | None = None
 
@@ -113,11 +119,27 @@ def _attempt(
     formulation = Formulation("", model.linear, fidelity, decode, Aggregation, BACKEND, hint)
     effort = effort or run.effort(1 if fidelity is Fidelity.EXACT else 0.8)
     outcome = solve_formulation(run, formulation, effort)
-    if outcome.status == "infeasible" and reduction.same_times and not run.goal.caps:
+    if outcome.status == "infeasible" and reduction.same_plans and not run.goal.caps:
         run.refute(chosen_backend(run, BACKEND).name)  # whatever the costs
     if plan and not run.over:
-        plan = _reallocate(run, plan, cheapest=fidelity is not Fidelity.EXACT)
+        # Rounding to whole shares may have cost the last bit that keeps a proof from closing.
+        rounded = fidelity is Fidelity.RELAXATION and outcome.status == "optimal"
+        plan = _reallocate(run, plan, cheapest=rounded or not reduction.level)
     return outcome, plan
+
+
+def _narrowed(run: Run, model: PlanModel) -> PlanModel:
+    """Allow only the quantities next to those of the divisible plan: a far smaller search."""
+    linear, make = model.linear, model.materials.make[model.problem.product_of]
+    divisible = replace(linear, integer=np.zeros_like(linear.integer))
+    values = solve_model(run, divisible, chosen_backend(run, BACKEND), run.effort(_TRIAL)).values
+    if values is None:
+        return model
+    lower, upper, made = linear.lower.copy(), linear.upper.copy(), values[make].round(6)
+    loose = made % 1 > 0
+    loose[:, 1:] |= loose[:, :-1]  # the next period has to make up for the rounding
+    lower[make], upper[make] = np.maximum(np.floor(made) - loose, 0), np.ceil(made) + loose
+    return replace(model, linear=replace(linear, lower=lower, upper=upper))
 
 
 def _reallocate(run: Run, plan: Draft, cheapest: bool) -> Draft:
