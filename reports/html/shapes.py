@@ -6,12 +6,13 @@ from collections.abc import Iterable, Sequence
 from datetime import UTC
 from typing import Any, NamedTuple
 
-from ..view.model import Column, Dates, Flow, Table, Timeline, Tracks
+from ..view.model import Column, Dates, Flow, Part, Table, Timeline, Tracks
 from ..view.ticks import date_ticks, number_ticks
-from ..words import visible
+from ..words import number, shortened, visible
 
 COLORS = 10  # classes c0 to c9 in the style sheet
 MOST_CELLS = 30_000  # of one table
+_TRACK_LETTERS = 110  # across the chart of sections
 
 
 class Cell(NamedTuple):
@@ -119,6 +120,15 @@ def axis(values: Sequence[float], most: int) -> Axis:
 def track_ticks(chart: Tracks) -> list[tuple[float, str]]:
     dates = date_ticks(chart.start, chart.unit, 0, chart.end, 8) if chart.start else []
     return dates or [(at, f"{text} {chart.unit}") for at, text in number_ticks(0, chart.end, 8)]
+
+
+def part_label(part: Part, chart: Tracks) -> str:
+    """As much as fits in a chart at its narrowest, since half a quantity would mislead."""
+    room = int(_TRACK_LETTERS * part.time / chart.end) - 1
+    whole = f"{part.product} ×{number(part.quantity)}"
+    if len(whole) <= room:
+        return whole
+    return shortened(part.product, room) if room >= min(4, len(part.product)) else ""
 
 
 def track_colors(chart: Tracks) -> dict[str, int]:

@@ -25,21 +25,21 @@ def full(load: Load) -> bool:
 
 
 def finding(plant: Plant, answer: Answer, loads: Mapping[str, Sequence[Load]]) -> list[str]:
-    """Names the machines that are bottlenecks most often; of those, the fullest overall."""
+    """Names the machines that are bottlenecks most often, the fullest first."""
     counts = _periods_stuck(plant, answer, loads)
-    often = greatest({name: counts[name] for name in loads})
-    shares = {name: _used(loads[name]) or 0.0 for name in often or loads}
-    if not (names := greatest(shares) or often):
+    shares = {name: _used(periods) or 0.0 for name, periods in loads.items()}
+    if names := greatest({name: counts[name] for name in loads}):
+        names.sort(key=lambda name: -round(shares[name], 6))
+        periods = len(loads[names[0]])
+        when = f" in {counts[names[0]]:,} of {periods:,} periods" * (periods > 1)
+        return [f"{naming('bottleneck', names)}: full{when}, with nowhere to pass work."]
+    if not (names := greatest(shares)):
         return []
-    level = f", at {percent(shares[names[0]])} of capacity" if shares[names[0]] else ""
-    if not often:
-        why = "no machine is full"
-        if any(full(load) for periods in loads.values() for load in periods):
-            why = "each full machine has work that could go elsewhere"
-        return [f"There is no bottleneck: {why}. {naming('busiest machine', names)}{level}."]
-    periods = len(loads[names[0]])
-    when = f", with no way round in {counts[names[0]]:,} of {periods:,} periods" * (periods > 1)
-    return [f"{naming('bottleneck', names)}{level}{when}."]
+    why = "no machine is full"
+    if any(full(load) for periods in loads.values() for load in periods):
+        why = "each full machine has work that could go elsewhere"
+    busiest = f"{naming('busiest machine', names)}, at {percent(shares[names[0]])} of capacity."
+    return [f"There is no bottleneck: {why}.", busiest]
 
 
 def _spare(load: Load) -> bool:

@@ -26,7 +26,7 @@ def body(result: Result, answer: Answer) -> Body:
         findings.append(f"Not used: {listed(unused, 8)}.")
     chart = Tracks(used, max(ends.values()) or 1.0, plant.unit, plant.start) if used else None
     shape = "A section is as tall as its stations, and as long as it runs."
-    note = "Each section: quantity × product [stations]. Used: work, of stations × duration."
+    note = "Each section: product ×quantity [stations]. Used: the share of station time that works."
     sections = [
         Section("Sections", chart=chart, note=shape),
         Section("Lines", _lines(plant, tracks)),
@@ -67,6 +67,7 @@ def _tracks(plant: Plant, answer: Answer) -> list[Track]:
     }
     for line, duration, products in answer.configurations:
         parts = [_part(plant.product[name], quantity) for name, quantity in products.items()]
+        parts.sort(key=lambda part: -part.time)
         start = _end(tracks[line]) + tracks[line].changeover
         series[line].append(Setting(start, duration, parts))
     return list(tracks.values())
@@ -101,7 +102,9 @@ def _configurations(plant: Plant, tracks: list[Track]) -> Table:
             start, duration, parts = setting
             alone = track._replace(settings=[setting])
             taken = f"{sum(part.stations for part in parts)} of {track.stations}"
-            made = ", ".join(f"{number(p.quantity)}×{p.product}\xa0[{p.stations}]" for p in parts)
+            made = ", ".join(
+                f"{p.product}\xa0×{number(p.quantity)}\xa0[{p.stations}]" for p in parts
+            )
             use = share(_work(alone), _room(alone))
             rows.append((track.line, at, start, duration, taken, use, made))
     columns = [Column("line"), _COUNT, dated("start", plant), timed("lasts", plant)]

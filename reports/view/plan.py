@@ -33,13 +33,16 @@ def body(result: Result, answer: Answer) -> Body:
         loads[load.machine].append(load)
     stock, backlog = "In stock at the end of each period.", "Owed at the end of each period."
     overtime = [name for name, rows in loads.items() if any(nonzero(row.overtime) for row in rows)]
-    over = "Above 100% is overtime." * bool(overtime)
+    keys = ["Above 100% is overtime."] * bool(overtime)
+    keys += ["An empty cell has no capacity."] * any(not r.capacity for r in result.verdict.loads)
     sections = [
         Section("What to make", _by_period(result, flows, "made"), note=_calendar(result)),
         Section("What to buy", _by_period(result, flows, "bought")),
         Section("Cost", _costs(result)),
         Section("Machines", _machines(result, loads), note="Load against regular capacity."),
-        Section("Load by period", _heat(result, loads) if periods > 1 else None, note=over),
+        Section(
+            "Load by period", _heat(result, loads) if periods > 1 else None, note=" ".join(keys)
+        ),
         _chart(flows if periods > 1 else []),
         Section("Backlog", _by_period(result, flows, "backlog"), note=backlog),
         Section("Stock", _by_period(result, flows, "stock"), note=stock),

@@ -44,7 +44,7 @@ def shown(example, kind, width, color=False):
             examples.plan,
             [
                 "Optimal: cost 1,550.",
-                "The bottleneck is mill, at 100% of capacity, with no way round in 2 of 3 periods.",
+                "The bottleneck is mill: full in 2 of 3 periods, with nowhere to pass work.",
                 "3 periods of 7 d. product total 2027-01-04 2027-01-11 2027-01-18 bracket 300 100",
                 "bolt 40 40",
                 "steps 1,200 77% overtime 180 12% purchases 120 8% holding 10 <1% backlog 40 3%",
@@ -61,8 +61,8 @@ def shown(example, kind, width, color=False):
         (
             examples.configure,
             [
-                "press1 1 5 20 5 of 5 80% 10×hood [3], 5×wing [2]",
-                "press1 2 30 8 4 of 5 80% 8×cap [4]",
+                "press1 1 5 20 5 of 5 80% hood ×10 [3], wing ×5 [2]",
+                "press1 2 30 8 4 of 5 80% cap ×8 [4]",
                 "Not used: press2.",
             ],
         ),
@@ -91,10 +91,10 @@ def test_an_answer_says(example, passages):
 @pytest.mark.parametrize(
     ("facts", "finding"),
     [
-        ("machine c { capacity 10 }", "The bottlenecks are a, b and c, at 100%"),
+        ("machine c { capacity 10 }", "The bottlenecks are a, b and c: full"),
         # Only b shares work with c, but a could then pass work on to b.
         ("machine c { capacity 20 }", "There is no bottleneck: each full machine has work"),
-        ("machine c { capacity 20; magazine 0 }", "The bottlenecks are a and b, at 100%"),
+        ("machine c { capacity 20; magazine 0 }", "The bottlenecks are a and b: full"),
     ],
 )
 def test_a_full_machine_is_no_bottleneck_if_its_work_could_move(facts, finding):
