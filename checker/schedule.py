@@ -34,6 +34,10 @@ def check(plant: Plant, question: Schedule, answer: Answer) -> Verdict:
     completions = _completions(line)
     makespan = max((row.end for row in completions), default=0.0)
     measures = {"makespan": makespan} | _order_measures(line, completions) | _work(line, pauses)
+    if measures["occupancy"] is None and any(each.get("occupancy") for each in question.sums):
+        found.add(
+            "occupancy", "it is to be minimised, so times must be whole and nothing may pause"
+        )
     return Verdict(found.broken(), measures, _loads(line, makespan), completions, _downtime(line))
 
 
@@ -77,14 +81,13 @@ def _work(line: Timeline, pauses: bool) -> dict[str, float | None]:
 
 
 def _occupancy(line: Timeline) -> float | None:
-    twice = 0
+    twice = 0.0
     for given in line.steps.values():
-        for row in given.values():
-            start, end = round(row.start), round(row.end)
-            if (start != row.start or end != row.end) and (
-                max(abs(row.start - start), abs(row.end - end)) > line.clock.noise(end)
-            ):
-                return None
+        for _, _, _, start, end, _ in given.values():
+            if start % 1 or end % 1:
+                if max(abs(start - round(start)), abs(end - round(end))) > line.clock.noise(end):
+                    return None
+                start, end = round(start), round(end)
             twice += (end - start) * (start + end + 1)
     return twice / 2
 

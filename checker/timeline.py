@@ -47,22 +47,19 @@ class Timeline:
         self._add_steps(answer.steps)
 
     def _add_steps(self, rows: Sequence[TimedStep]) -> None:
-        latest = self.clock.latest
-        taken = set()
-        for number, row in enumerate(rows):
-            order, step, machine, start, end, leave = row
-            given = self.steps.get(order)
-            if not given or given.get(step) is not row or id(row) in taken:
-                continue
-            taken.add(id(row))
+        if len(rows) > sum(map(len, self.steps.values())):  # some were refused
+            taken = {row[:2]: row for row in rows if self.steps.get(row[0], {}).get(row[1]) is row}
+            rows = list(taken.values())
+        latest, events, lengths, lots = self.clock.latest, self.events, self.lengths, self.lots
+        for number, (order, step, machine, start, end, leave) in enumerate(rows):
             if -latest < start < latest and -latest < end < latest and -latest < leave < latest:
                 fields = (start + leave) / 2, number, STEP, start, end, leave, order, step
-                self.events[machine].append(_new(Event, fields))
-                lot = self.lots[order]
-                self.lengths[machine].append(lot.quantity * lot.tasks[step].on[machine][0])
+                events[machine].append(_new(Event, fields))
+                lot = lots[order]
+                lengths[machine].append(lot.quantity * lot.tasks[step].on[machine][0])
             else:
-                self._refuse(f"step `{step}` of `{order}`", row[3:])
-                del given[step]
+                self._refuse(f"step `{step}` of `{order}`", (start, end, leave))
+                del self.steps[order][step]
 
     def add_stops(self, kind: str, rows: Iterable[Stop]) -> None:
         latest = self.clock.latest

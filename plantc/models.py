@@ -54,7 +54,11 @@ class Model:
 
         started, name = time.monotonic(), os.fspath(path)
         values = read_solution(read_text(name), name, self._formulation.model, self._lowered)
-        answer = self._formulation.decode(values)
+        try:
+            answer = self._formulation.decode(values)
+        except (StopIteration, LookupError, ValueError, RuntimeError, ArithmeticError) as error:
+            # Decoders count on the model's rows, such as that each step has a machine.
+            raise BrokenAnswer(["model: the values break its rows, and spell no answer"]) from error
         if answer is None:
             what = f"the model is only a {self.fidelity}, and the machines cannot do this solution"
             raise BrokenAnswer([f"disaggregation: {what}; compile with `--aggregate off`"])

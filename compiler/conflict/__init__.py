@@ -6,21 +6,21 @@ answer. So the set is true whenever the time runs out, only larger than it need 
 
 from __future__ import annotations
 
+import contextlib
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence, Set
 from dataclasses import replace
 from itertools import groupby
 
-from ...ir.diagnostics import PlantError, SolverError
+from ...ir.diagnostics import PlantError
 from ...ir.plant import Plant
-from ...ir.questions import Question
+from ...ir.questions import Question, Schedule
 from ...ir.result import Clash
-from ..goal import Goal
-from ..questions import method
+from ..objectives import Ranking
 from ..run import FAULT, Run
 from ..session import Session
 from ..solvers import SEARCH
-from .facts import ORDER, Fact, closure, facts_of
+from .facts import Fact, Key, by_order, closure, facts_of
 from .loosen import loosened
 
 _BUDGET = 15.0  # seconds for the whole explanation
@@ -37,49 +37,82 @@ class _Sieve:
         self._run = run
         self._deadline = min(run.session.deadline, time.monotonic() + _BUDGET)
         self._facts = self._kept = facts_of(run.plant, run.question)
-        self._refuted = {frozenset(fact.key for fact in self._facts): True}
+        self._refuted: dict[frozenset[Key], bool] = {frozenset(): True}  # by what is dropped
         self._unsure = False
 
     def sift(self) -> None:
-        self._report()
-        # Orders go first, so that the trials become small. But then a deadline may stay for no
-        # better reason than that it keeps its order in, so the second pass lets orders go last.
-        self._pass(sorted(self._kept, key=lambda fact: fact.key[0] != ORDER))
-        if self._has_time():
-            self._kept = closure(self._kept, self._facts)
-            self._pass(self._kept)
+        self._report(self._kept)
+        if isinstance(self._run.question, Schedule):
+            self._narrow()
+        for _, kind in groupby(self._kept, lambda fact: fact.key[0]):
+            self._drop([[fact] for fact in kind], self._spare)
         if self._unsure:
             self._run.session.note("the conflict may name more facts than it needs to")
+        self._name_the_kept()
 
-    def _pass(self, facts: Sequence[Fact]) -> None:
-        for _, kind in groupby(facts, lambda fact: fact.key[0]):
-            self._drop(list(kind))
+    def _narrow(self) -> None:
+        """Find the orders at fault first, so that the many later trials are small.
 
-    def _drop(self, some: Sequence[Fact]) -> None:
-        if not self._has_time():
+        The most pressed are the likeliest. Facts that would keep every order in are tried last.
+        """
+        orders = by_order(self._run.plant, self._facts)
+        theirs = {fact.key for facts in orders for fact in facts}
+        general = [fact for fact in self._facts if fact.key not in theirs]
+        for others in ([fact for fact in general if not fact.keeps], general):
+            for power in range(1, len(orders).bit_length() + 1):
+                some = orders[: 2**power]
+                kept = {fact.key for facts in (others, *some) for fact in facts}
+                if self._spare({fact.key for fact in self._facts} - kept):
+                    self._drop(some, self._spare)
+                    return
+
+    def _name_the_kept(self) -> None:
+        """Of the facts that the named ones only keep, name those that the clash needs as well."""
+        named, held = self._kept, closure(self._kept, self._facts)
+        spoken_of = {key for fact in named for key in (fact.key, *fact.keeps)}
+        needed = {fact.key for fact in held}
+
+        def spare(gone: Set[Key]) -> bool:
+            if clashes := self._cannot_hold(needed - gone):
+                needed.difference_update(gone)
+            return clashes
+
+        self._unsure = False
+        self._drop([[fact] for fact in held if fact.key not in spoken_of], spare)
+        if not self._unsure:
+            needed -= spoken_of
+            self._report([*named, *(fact for fact in held if fact.key in needed)])
+
+    def _drop(self, groups: Sequence[Sequence[Fact]], spare: Callable[[Set[Key]], bool]) -> None:
+        """Offer the groups to `spare`: all at once, and failing that half by half."""
+        if not groups or spare({fact.key for group in groups for fact in group}):
             return
-        gone = {fact.key for fact in some}
+        if (half := len(groups) // 2) and self._has_time():
+            self._drop(groups[half:], spare)
+            self._drop(groups[:half], spare)
+
+    def _spare(self, gone: Set[Key]) -> bool:
+        """Drop these facts, if the rest still cannot all hold."""
         rest = [fact for fact in self._kept if fact.key not in gone]
-        if rest and self._cannot_hold(rest):
-            self._kept = rest
-            self._report()
-        elif half := len(some) // 2:
-            self._drop(some[half:])
-            self._drop(some[:half])
+        if not (rest and self._cannot_hold({fact.key for fact in closure(rest, self._facts)})):
+            return False
+        self._kept = rest
+        self._report(rest)
+        return True
 
     def _has_time(self) -> bool:
         over = self._run.session.stop.is_set() or time.monotonic() > self._deadline
         self._unsure |= over
         return not over
 
-    def _cannot_hold(self, facts: Sequence[Fact]) -> bool:
-        keys = frozenset(fact.key for fact in closure(facts, self._facts))
-        if keys not in self._refuted:
-            dropped = {fact.key for fact in self._facts} - keys
+    def _cannot_hold(self, keys: Set[Key]) -> bool:
+        """Is the plant with just these facts proved to have no answer?"""
+        dropped = frozenset(fact.key for fact in self._facts if fact.key not in keys)
+        if dropped not in self._refuted and self._has_time():
             trial = self._trial(*loosened(self._run.plant, self._run.question, dropped))
             self._unsure |= trial.status == "unknown"
-            self._refuted[keys] = trial.status == "infeasible"
-        return self._refuted[keys]
+            self._refuted[dropped] = trial.status == "infeasible"
+        return self._refuted.get(dropped, False)
 
     def _trial(self, plant: Plant, question: Question) -> Run:
         """A session of its own, since its notes and shared work are about another plant."""
@@ -92,27 +125,20 @@ class _Sieve:
         )
         session = Session(options, outer.workers, outer.started, outer.stop)
         deadline = min(self._deadline, time.monotonic() + _TRIAL)
-        trial = Run(session, plant, question, Goal({}), deadline)
-        trial.prove(0, "")  # so that the first answer ends it
-        try:
-            method(question).solve(trial)
-        except SolverError as error:
-            trial.fail(error)
-        except PlantError:
-            pass  # the back end refuses this plant, so nothing is known of it
+        trial = Ranking(session, plant, question, [{}], (), deadline)
+        trial.first.prove(0, "")  # nothing is minimised, so the first answer ends it
+        with contextlib.suppress(PlantError):  # the back end refuses it, so it stays unknown
+            trial.pursue()
         for note in session.notes:
             if note.startswith(FAULT):
                 outer.note(note)
-        return trial
+        return trial.first
 
-    def _report(self) -> None:
-        """Only a smaller set replaces an earlier one, or one as small from the second pass."""
-        if self._run.conflict and len(self._kept) > len(self._run.conflict):
-            return
+    def _report(self, facts: Sequence[Fact]) -> None:
         clashes = [
             Clash(fact.message, place.file, place.line)
             if (place := fact.place)
             else Clash(fact.message, None, None)
-            for fact in self._kept
+            for fact in facts
         ]
         self._run.conflict = sorted(clashes, key=lambda clash: (clash.file or "", clash.line or 0))

@@ -8,6 +8,7 @@ absence could hurt it: they stay in the plant for as long as it does, without be
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -37,6 +38,21 @@ def closure(kept: Sequence[Fact], facts: Sequence[Fact]) -> list[Fact]:
         held |= more
         kept = [fact for fact in facts if fact.key in held or not held.isdisjoint(fact.tags)]
     return list(kept)
+
+
+def by_order(plant: Plant, facts: Sequence[Fact]) -> list[list[Fact]]:
+    """Each order with its fixes, release and deadline. Those with the least leeway come first."""
+
+    def leeway(order: Order) -> Fraction | float:
+        if order.deadline is None:
+            return 0 if order.fixes else math.inf
+        return order.deadline - order.release - _least_time(plant, order)
+
+    groups: dict[Hashable, list[Fact]] = {o.name: [] for o in sorted(plant.orders, key=leeway)}
+    for fact in facts:
+        if fact.key[0] in (ORDER, "fix", "release", "deadline"):
+            groups[fact.key[1]].append(fact)
+    return list(groups.values())
 
 
 def facts_of(plant: Plant, question: Question) -> list[Fact]:
@@ -207,12 +223,18 @@ def _orders(plant: Plant) -> Iterator[Fact]:
         yield Fact((ORDER, order.name), what, order.origin.place, keeps, (_FILLER, *_on(machines)))
 
 
+def _least_time(plant: Plant, order: Order) -> Fraction:
+    return order.quantity * sum(
+        min(option.takes / plant.machine[name].speed for name, option in step.on.items())
+        for step in plant.product[order.product].steps
+    )
+
+
 def _work(plant: Plant, order: Order) -> str:
     steps = plant.product[order.product].steps
-    least = sum(min(o.takes / plant.machine[m].speed for m, o in s.on.items()) for s in steps)
     machines = list(dict.fromkeys(machine for step in steps for machine in step.on))
     where = f" on {listed(machines)}" if machines else ""
-    return f"needs at least {length(plant, order.quantity * least)}{where}"
+    return f"needs at least {length(plant, _least_time(plant, order))}{where}"
 
 
 def _whole_units(question: Plan) -> Iterator[Fact]:

@@ -23,6 +23,7 @@ COMMANDS = (
     "init",
     "backends",
     "schema",
+    "warmup",
     "completion",
 )
 _STATUSES = (

@@ -189,6 +189,7 @@ BREACHES = [
         APART + "; maintenance m 4 6; maintenance n 3 5",
     ),
     ("no idle", shop(ask="no idle"), "a.x m 1 5; b.x m 5 7", "a.x m 0 4; b.x m 5 7"),
+    ("occupancy", shop(ask="minimize occupancy"), AB, "a.x m 0 4; b.x m 4.5 6.5"),
     ("no idle", shop(ask="no idle from 0"), AB, "a.x m 1 5; b.x m 5 7"),
     (
         "no idle",

@@ -53,8 +53,8 @@ PLANTS = {
           p -> q forbidden #
           q -> p forbidden #
         }
-        order a { product p; deadline 9 }
-        order b { product q }
+        order a { product p; deadline 9 } #
+        order b { product q } #
         schedule { }
     """,
     "too long between two maintenances": """
@@ -107,6 +107,23 @@ PLANTS = {
         order a { product p }; order b { product q }
         cycle { sequence a, b }
     """,
+    "a change takes a setup, or a maintenance": """
+        machine m
+        setup m { * -> * takes 3 } #
+        maintenance m { takes 2; every 50; first by 0 } #
+        product p { step s on m takes 1 }
+        product q { step s on m takes 1 }
+        order a { product p; deadline 5 } #
+        order b { product q; deadline 5 } #
+        order c { product q }
+        schedule { }
+    """,
+    "a line that is too short": """
+        line a { stations 3 } #
+        product p { stations 4; takt 1; demand 3 } #
+        product q { stations 1; takt 1; demand 3 }
+        configure { }
+    """,
 }
 
 
@@ -139,6 +156,21 @@ def test_a_solve_gives_the_conflict_in_the_plants_words(solve):
         "order `a` has a deadline at 6, and needs at least 5 min on `m`",
         "order `b` has a deadline at 8, and needs at least 5 min on `m`",
     ]
+
+
+def test_two_orders_are_found_among_many_in_a_few_small_trials(workers, monkeypatch):
+    sizes = []
+
+    def counted(*arguments):
+        plant, question = loosened(*arguments)
+        sizes.append(len(plant.orders))
+        return plant, question
+
+    monkeypatch.setattr("plantc.compiler.conflict.loosened", counted)
+    more = "order o[1..500] { product p; release 1; deadline 9000 }; setup m { p -> p takes 1 }"
+    clashes, _ = conflict(workers, PLANTS["two deadlines"] + more)
+    assert [clash.line for clash in clashes] == [5, 7]
+    assert len(sizes) < 10 and max(sizes) == 2
 
 
 def test_without_time_the_set_is_larger_and_says_so(workers):

@@ -12,7 +12,7 @@ from plantc.cli.parser import COMMANDS
 from plantc.dsl import importers
 from plantc.ir.questions import QUESTIONS
 from tests.plantc.helpers import SHOP, files, finish, start
-from tests.support import ROOT, needs
+from tests.support import CASES, ROOT, needs
 
 pytestmark = pytest.mark.usefixtures("warm")
 
@@ -156,6 +156,17 @@ def test_lift_refuses_a_solution_that_breaks_a_rule(plantc):
     assert "breaks a rule" in err
 
 
+@pytest.mark.parametrize("value", [0, 1])
+@pytest.mark.parametrize("case", ["schedule/kilns_1", "schedule/stages_1", "balance/line_1"])
+def test_lift_refuses_values_that_spell_nothing(plantc, case, value):
+    path = CASES / f"{case}.plant"
+    plantc("compile", path, "-o", "m.cip")
+    names = re.findall(r"^ +\[\w+\] <(\w+)>: obj", Path("m.cip").read_text(), re.M)
+    Path("m.sol").write_text("".join(f"{name} {value}\n" for name in names))
+    status, _, err = plantc("lift", path, "m.sol")
+    assert status == 3 and "breaks a rule" in err
+
+
 def test_import_then_solve(plantc):
     Path("two.txt").write_text("2 2\n0 3 1 2\n1 4 0 1\n")
     assert plantc("import", "jobshop", "two.txt", "-o", "two.plant") == (0, "", "")
@@ -175,6 +186,13 @@ def test_fmt(plantc):
     assert Path("b.plant").read_text() == "machine {"
     assert re.fullmatch(r"machine m { speed 2 } +# fast\n", Path("a.plant").read_text())
     assert plantc("fmt", "--check", "a.plant") == (0, "", "")
+
+
+def test_fmt_as_a_filter():
+    with open("a.plant", "w+") as text:
+        print("machine   m", file=text, flush=True)
+        assert finish(start("fmt", "-", stdin=text)) == (0, "machine m\n", "")
+    assert Path("a.plant").read_text() == "machine   m\n"
 
 
 @pytest.mark.parametrize("question", QUESTIONS)

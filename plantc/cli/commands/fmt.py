@@ -1,13 +1,14 @@
 """Lay plant files out in the standard way, keeping their comments.
 
 Files are rewritten in place, in UTF-8. One with a mistake in its syntax is left as it is.
+The name - reads standard input, and prints the text.
 """
 
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from ...files import write_whole
+from ...files import is_stream, write_whole
 from ...ir.diagnostics import PlantError
 from .. import console
 from ..status import Exit, failure
@@ -28,11 +29,16 @@ def run(arguments: Namespace) -> int:
 
 def _lay_out(path: str, only_check: bool) -> Exit:
     from ...dsl.formatter import formatted
-    from ...dsl.text import read_bytes, read_text
+    from ...dsl.text import Decoder, read_bytes
 
     try:
-        standard = formatted(read_text(path), path).encode()
-        if standard == read_bytes(path):
+        path = "/dev/stdin" if path == "-" else path
+        data = read_bytes(path)
+        standard = formatted(Decoder().decode(data, path).text, path).encode()
+        if is_stream(path) and not only_check:
+            console.emit([standard])
+            return Exit.DONE
+        if standard == data:
             return Exit.DONE
         if only_check:
             console.say(f"{path}: would be reformatted")

@@ -1,0 +1,68 @@
+"""Runs each search on a small plant of its shape, so that its kernels are compiled and cached."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import partial
+
+from .compiler.schedule.ticks import to_shop
+from .dsl import loads
+from .ir.questions import Schedule
+from .ir.shop import Shop
+from .ir.solving import Effort, Unlinked
+from .search import dispatch, flow, shops
+
+# A count of work, and no deadline: the time that compiling takes must not cut a search short.
+_EFFORT = Effort(math.inf, threads=2, work=0.3)
+_MAKESPAN = {"makespan": Fraction(1)}
+_ORDERS = 14  # enough that no first answer meets its bound
+
+
+def _shop(facts: str, routes: Callable[[random.Random], list[str]]) -> Shop:
+    """`routes` gives the places of one product's steps."""
+    rng = random.Random(1)
+    lines = [facts]
+    for order in range(_ORDERS):
+        steps = (
+            f"step s{at} on {where} takes {rng.randint(10, 99)}"
+            for at, where in enumerate(routes(rng))
+        )
+        lines.append(f"product p{order} {{ {'; '.join(steps)} }}")
+        lines.append(f"order o{order} {{ product p{order} }}")
+    return to_shop(loads("\n".join([*lines, "schedule { }"])), Schedule())
+
+
+def _job_shop() -> Shop:
+    return _shop("machine m[1..12]", lambda rng: [f"m{n}" for n in rng.sample(range(1, 13), 12)])
+
+
+def _hybrid_line() -> Shop:
+    stages = [f"machine m{n}_[1..3]; stage s{n} {{ machines m{n}_ }}" for n in range(4)]
+    return _shop("\n".join(stages), lambda _: [f"s{n}" for n in range(4)])
+
+
+def _parallel_machines() -> Shop:
+    return _shop("machine m[1..3]; setup m { * -> * takes 9; p0 -> p1 takes 0 }", lambda _: ["m"])
+
+
+def _warm_shops(shop: Callable[[], Shop]) -> None:
+    shops.improve(shop(), _MAKESPAN, None, _EFFORT, Unlinked())
+
+
+def _warm_dispatch() -> None:
+    shop = _parallel_machines()
+    routes = dispatch.find_routes(shop)
+    assert routes is not None
+    dispatch.improve(shop, dispatch.Aim(_MAKESPAN, []), routes, None, _EFFORT, Unlinked())
+
+
+SEARCHES: Mapping[str, Callable[[], None]] = {
+    "flow lines": flow.warm,
+    "job shops": partial(_warm_shops, _job_shop),
+    "hybrid flow shops": partial(_warm_shops, _hybrid_line),
+    "parallel machines": partial(_warm_shops, _parallel_machines),
+    "all other schedules": _warm_dispatch,
+}
