@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
@@ -50,12 +51,26 @@ class Bounds:
         return stages.pop() if len(stages) == 1 else None
 
     def misses_a_date(self) -> bool:
-        """Is a deadline or a pin out of reach even for an order that has the plant to itself?"""
-        jobs = zip(self.shop.jobs, self.completion, strict=True)
-        tasks = zip(self.shop.tasks, self.head, strict=True)
-        return any(job.deadline is not None and end > job.deadline for job, end in jobs) or any(
-            task.fixed is not None and head > task.fixed for task, head in tasks
-        )
+        """Is a deadline or a pin out of reach for one order alone, or for a set of machines?"""
+        shop = self.shop
+        latest: dict[int, int] = {}  # ends of tasks
+        for at, task in enumerate(shop.tasks):
+            if task.fixed is not None:
+                latest[at] = task.fixed + self.length[at]
+            if (deadline := shop.jobs[task.job].deadline) is not None:
+                latest[at] = min(latest.get(at, deadline), deadline - self.tail[at])
+        jobs = zip(shop.jobs, self.completion, strict=True)
+        if any(job.deadline is not None and end > job.deadline for job, end in jobs):
+            return True
+        if any(self.head[at] + self.length[at] > end for at, end in latest.items()):
+            return True
+        for tasks, places in self._shared_work if latest else ():
+            work, first = 0, math.inf
+            for at in sorted((at for at in tasks if at in latest), key=latest.__getitem__):
+                work, first = work + self.length[at], min(first, self.head[at])
+                if work > places * (latest[at] - first):
+                    return True
+        return False
 
     def of(self, weights: Weights) -> Fraction:
         """In the plant's unit."""
@@ -90,7 +105,11 @@ class Bounds:
 
     @cached_property
     def makespan(self) -> int:
-        """The longest order, or the work that only a set of machines or a crew can do."""
+        return max([0, *self.completion, *(self._shared(*work) for work in self._shared_work)])
+
+    @cached_property
+    def _shared_work(self) -> list[tuple[list[int], int]]:
+        """The tasks that only a set of machines or a crew can do, and its size."""
         shop = self.shop
         by_set: dict[frozenset[int], list[int]] = defaultdict(list)
         by_crew: dict[int, list[int]] = defaultdict(list)
@@ -98,11 +117,11 @@ class Bounds:
             by_set[frozenset(choice.machine for choice in task.choices)].append(at)
             for crew in task.crews:
                 by_crew[crew].append(at)
-        bounds = [self._shared(tasks, shop.crews[crew].size) for crew, tasks in by_crew.items()]
+        shared = [(tasks, shop.crews[crew].size) for crew, tasks in by_crew.items()]
         for machines in self._telling_sets(by_set):
             inside = [at for other, tasks in by_set.items() if other <= machines for at in tasks]
-            bounds.append(self._shared(inside, len(machines)))
-        return max([0, *self.completion, *bounds])
+            shared.append((inside, len(machines)))
+        return shared
 
     def _telling_sets(self, by_set: Mapping[frozenset[int], list[int]]) -> list[frozenset[int]]:
         busiest = heapq.nlargest(

@@ -20,6 +20,7 @@ from .timetable import to_answer
 _TINY = 600  # proved sooner than a search has loaded
 _SMALL = 3000  # likely to be proved, if it has few steps too
 _FEW_TASKS = 200
+_FEW_IN_LINE = 6  # orders, for each core
 _PER_SECOND = 1500  # worth building, for a bound
 _PER_SECOND_BESIDE_SPECIALIST = 120
 _LAST_RESORT = 400_000  # worth building when there is no answer otherwise
@@ -71,6 +72,10 @@ class _Strategy:
 
     @property
     def solver_pays(self) -> bool:
+        shop = self.problem.shop
+        if self.problem.specialist and shop.same_order and self.run.best:
+            # Beam search proves more lines than the solver does, and puts each core to use.
+            return self.solver_allowed and len(shop.jobs) <= _FEW_IN_LINE * self.run.options.cores
         rate = _PER_SECOND_BESIDE_SPECIALIST if self.problem.specialist else _PER_SECOND
         most = min(rate * self.run.options.seconds, _LAST_RESORT) if self.run.best else _LAST_RESORT
         return self.solver_allowed and (self.small or self.size <= most)

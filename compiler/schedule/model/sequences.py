@@ -113,8 +113,7 @@ def _maintain(
         serviced = service.present
         assert serviced
         rule.row(labels, expr(serviced) <= count(stay.on[machine]))
-        touches = service.end.equals(stay.start) if shop.no_idle else service.end <= stay.start
-        rule.row(labels, touches, serviced)
+        rule.row(labels, service.end <= stay.start, serviced)
         due.row(labels, stay.end <= limit[stay], stay.on[machine])
         due.row(labels, limit[stay] <= service.end + upkeep.every, serviced)
         for way in ways:
@@ -125,7 +124,8 @@ def _maintain(
                 rule.row(labels, service.start >= way.first.leave, way.chosen, serviced)
             if shop.no_idle and (way.first or shop.from_zero):
                 freed = way.first.end if way.first else 0
-                rule.row(labels, service.start.equals(freed), way.chosen, serviced)
+                rule.row(labels, service.start <= freed, way.chosen, serviced)
+                rule.row(labels, service.end >= stay.start, way.chosen, serviced)
     return services
 
 

@@ -1,14 +1,19 @@
 """The best schedule of a tiny plant with whole times, by trying all and asking the checker."""
 
-from itertools import pairwise, permutations, product
+from itertools import count, pairwise, permutations, product
 
 from plantc.checker import check
 from plantc.ir.answer import Answer, Loaded, Stop, TimedStep
 
 
-def better_schedule(plant, horizon, value):
+class TooMany(Exception):
+    pass
+
+
+def better_schedule(plant, horizon, value, most=2000):
     """A valid answer within the horizon whose objective is below `value`, if there is one."""
     question = plant.question()
+    checked = count()
     (weights,) = question.sums
     work = [(order, step) for order in plant.orders for step in plant.product[order.product].steps]
 
@@ -20,6 +25,8 @@ def better_schedule(plant, horizon, value):
             return None
         if len(placed) == len(work):
             for answer in _completions(plant, work, placed):
+                if next(checked) > most:
+                    raise TooMany
                 verdict = check(plant, question, answer)
                 if not verdict.broken and objective(verdict.measures) < value - 1e-9:
                     return answer
