@@ -44,3 +44,17 @@ def holds(model: LinearModel, values: Floats, precision: float = 1e-7) -> bool:
     allowed = 5 * precision + np.bincount(rows, error, count)
     excess = np.maximum(model.row_lower - activity, activity - model.row_upper)
     return bool((excess <= allowed).all())
+
+
+def is_sequencing(model: LinearModel) -> bool:
+    """Is much of it rows in which a switch puts one time after another?
+
+    The linear relaxation of such a model says little, so cuts and strong branching do not pay.
+    """
+    if not model.integer.all():
+        return False
+    rows, count = term_rows(model), model.size[1]
+    switch = (model.upper - model.lower <= 1)[model.columns]
+    kinds = (switch, ~switch & (model.values == 1), ~switch & (model.values == -1))
+    switches, later, earlier = (np.bincount(rows, kind, count) for kind in kinds)
+    return bool(((switches > 0) & (later == 1) & (earlier == 1)).sum() > 0.15 * count)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...ir.diagnostics import SolverError
 from ..floating import NODES_PER_WORK, Attempt, Ending, FloatingBackend
+from ..matrix import is_sequencing
 from .packages import package_version
 
 _INTERIOR_FROM = 20_000  # terms; from here the interior-point method beats the simplex method
@@ -65,6 +66,8 @@ def _options(attempt: Attempt) -> dict[str, object]:
         "mip_feasibility_tolerance": attempt.tolerance,
         "primal_feasibility_tolerance": attempt.tolerance,
     }
+    if is_sequencing(attempt.model):
+        options["mip_pscost_minreliable"] = 0
     if effort.work is not None:
         options["mip_max_nodes"] = min(math.ceil(effort.work * NODES_PER_WORK), 2**31 - 1)
     return options

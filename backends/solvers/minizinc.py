@@ -26,6 +26,7 @@ from ..progress import Progress
 
 _GECODE = "gecode"
 _GECODE_LARGEST = 2**31 - 2
+_MIP_LARGEST = 10**7
 _BUILT_IN_MIP = ("highs", "coin-bc")  # other MIP solvers are listed even where they are missing
 _POLL = 0.02
 
@@ -55,7 +56,8 @@ class MiniZinc(Backend):
                     " name no solver, or one for MIP"
                 )
             return out_of_range(model)
-        most = _GECODE_LARGEST if solver.id.endswith(_GECODE) else 2**53
+        most = _MIP_LARGEST if "mip" in solver.tags else 2**53
+        most = _GECODE_LARGEST if solver.id.endswith(_GECODE) else most
         if (largest := _largest(model)) > most:
             return f"it needs numbers up to {largest}, and {solver.name} stops at {most}"
         return None
@@ -72,7 +74,7 @@ class MiniZinc(Backend):
     def _choose(self, model: Model) -> Any:
         if self.variant:
             return _solver(self.variant)
-        if isinstance(model, ConstraintModel):
+        if isinstance(model, ConstraintModel) and not _suits_mip(model):
             return _solver(_GECODE)
         listed = _package().default_driver.available_solvers()
         return next((listed[tag][0] for tag in _BUILT_IN_MIP if tag in listed), None) or _our_scip()
@@ -101,9 +103,18 @@ def _our_scip() -> Any:
         id="org.plantc.scip",
         # MiniZinc follows links, which leads out of a virtual environment: so pass our path on.
         executable=[sys.executable, "-P", script, "--path", os.pathsep.join(sys.path)],
+        mznlib="-Glinear",
         tags=["mip", "float", "int"],
         stdFlags=["-a", "-r", "-t"],
+        needsSolns2Out=True,
     )
+
+
+def _suits_mip(model: ConstraintModel) -> bool:
+    """Is it plainly linear, with numbers that floating point keeps whole?"""
+    constraints = (each for rule in model.rules for each in rule.constraints)
+    linear = all(isinstance(each, Row) and not each.when for each in constraints)
+    return linear and not model.intervals and _largest(model) <= _MIP_LARGEST
 
 
 def _largest(model: ConstraintModel) -> int:
@@ -211,6 +222,8 @@ def _flags(solver: Any, effort: Effort) -> Mapping[str, object]:
         flags["random_seed"] = effort.seed
     if "-p" in solver.stdFlags:
         flags["processes"] = effort.threads
+    if solver.id.endswith(_GECODE):
+        flags["-nogoods"] = "true"  # so that a restart repeats no work
     if {"mip", "api"} <= set(solver.tags):
         flags |= {"relGap": "0", "absGap": "0"}
     return flags

@@ -10,6 +10,7 @@ import numpy as np
 from ...ir.diagnostics import SolverError
 from ...ir.linear import Floats, LinearModel
 from ..floating import NODES_PER_WORK, Attempt, Ending, FloatingBackend
+from ..matrix import is_sequencing
 from .packages import package_version
 
 
@@ -29,6 +30,8 @@ class Scip(FloatingBackend):
         columns = _load(scip, attempt.model)
         _start(scip, columns, attempt)
         _subscribe(scip, columns, attempt)
+        if is_sequencing(attempt.model):
+            _search_more_and_cut_less(scip)
         scip.setParams(_parameters(attempt))
         try:
             with attempt.progress.watching(scip.interruptSolve):
@@ -54,6 +57,16 @@ def _parameters(attempt: Attempt) -> dict[str, object]:
     if effort.work is not None:
         parameters["limits/totalnodes"] = math.ceil(effort.work * NODES_PER_WORK)
     return parameters
+
+
+def _search_more_and_cut_less(scip: Any) -> None:
+    from pyscipopt import SCIP_PARAMSETTING
+
+    scip.setSeparating(SCIP_PARAMSETTING.OFF)
+    scip.setHeuristics(SCIP_PARAMSETTING.FAST)
+    scip.setPresolve(SCIP_PARAMSETTING.FAST)
+    scip.setParam("branching/inference/priority", 100_000)
+    scip.resetParam("heuristics/completesol/freq")  # it takes up a partial start
 
 
 def _load(scip: Any, model: LinearModel) -> list[Any]:

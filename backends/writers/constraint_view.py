@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-
 from typing import Any, NamedTuple
 
 from ...ir.constraint import (

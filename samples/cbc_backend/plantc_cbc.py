@@ -54,6 +54,7 @@ def _command(attempt: Attempt) -> list[str]:
         "ratioGap": effort.gap,
         "allowableGap": 0,
         "increment": 0,
+        "preprocess": "off",  # it rounds with a tolerance of its own, which big-M rows leak through
         "integerTolerance": attempt.tolerance,
         "primalTolerance": attempt.tolerance,
         "randomCbcSeed": effort.seed % 2**30 + 1,  # 0 would mean the time of day

@@ -170,3 +170,33 @@ def awkward_model():
 
 
 AWKWARD_OPTIMUM = 7.5 + sum(range(len(NAMES) + 1)) + 10 - 11 + 5 - 2 + 2 - 2 - 4 - 6 + 0.01
+
+
+def small_model(integer=False):
+    """Its optimum is 21, at (1, 3)."""
+    builder = LinearBuilder("small")
+    builder.constant = 10
+    keys = grid(["bracket", "Fräse"])
+    make = builder.columns("make", "What is made.", keys, upper=9, cost=[2, 3], integer=integer)
+    builder.terms(builder.rows("demand", "Demand is met.", lower=4), make)
+    builder.terms(builder.rows("capacity", "The mill has limits.", upper=2.5), make[0], 2.5)
+    return builder.build()
+
+
+def job_shop(jobs, machines, seed=1):
+    rng = random.Random(seed)
+    builder = ConstraintBuilder("job shop")
+    makespan = builder.integer("makespan", (), 0, 50 * jobs * machines)
+    work = [[] for _ in range(machines)]
+    for job in range(jobs):
+        end = expr(0)
+        for machine in rng.sample(range(machines), machines):
+            labels, size = (str(job), str(machine)), rng.randint(1, 50)
+            start = builder.integer("start", labels, 0, 50 * jobs * machines)
+            builder.rule("route", "In order.").row(labels, end <= start)
+            end = start + size
+            work[machine].append(builder.interval("step", labels, start, size, end))
+        builder.rule("makespan", "The last end.").row((str(job),), end <= makespan)
+    for machine, intervals in enumerate(work):
+        builder.rule("machine", "One at a time.").no_overlap((str(machine),), intervals)
+    return builder.build(makespan)
