@@ -92,7 +92,7 @@ class Problem:
 def problem_of(plant: Plant, question: Plan, tools: bool = True) -> Problem:
     """Without `tools`, every machine has all that it needs."""
     periods, machines = question.periods, plant.machines
-    things = len(machines) + sum(max(3, len(product.steps)) for product in plant.products)
+    things = 3 * len(machines) + sum(max(3, len(product.steps)) for product in plant.products)
     check_model(things * periods, question.origin.place, linear=True)
     regular = _table((_capacity(plant, question, machine) for machine in machines), periods)
     regular *= np.array([1.0 if m.reliability is None else float(m.reliability) for m in machines])[
@@ -108,8 +108,10 @@ def problem_of(plant: Plant, question: Plan, tools: bool = True) -> Problem:
 def _table(rows: Iterable[Sequence[Fraction]], periods: int) -> Floats:
     """From lists of no value, one value, or one for each period."""
     lists = [[value.numerator / value.denominator for value in row or (ZERO,)] for row in rows]
-    full = [values * periods if len(values) == 1 else values for values in lists]
-    return np.array(full, float).reshape(len(lists), periods)
+    table = np.empty((len(lists), periods))
+    for at, values in enumerate(lists):
+        table[at] = values
+    return table
 
 
 def _capacity(plant: Plant, question: Plan, machine: Machine) -> Sequence[Fraction]:
