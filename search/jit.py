@@ -43,6 +43,11 @@ def inner(function: Function) -> Function:
     return _compiled(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
+def called(function: Function) -> Function:
+    """Like `inner`, for one that is called from too many places to be inlined."""
+    return _compiled(function, _nrt=False, no_cpython_wrapper=True)
+
+
 def _compiled(function: Function, **options: bool) -> Function:
     options = {"_nrt": True, "no_cfunc_wrapper": True, **options}
     dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
