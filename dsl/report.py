@@ -22,6 +22,7 @@ class Report:
         self._found: dict[object, Diagnostic] = {}
         self._errors = 0
         self._damaged: dict[str, set[str]] = {}
+        self._near: dict[tuple[str, Place | None], str] = {}
         self.faults = 0  # counts the repeated and the unspoken too
         self.doubtful: set[str] = set()  # names that an unread statement may have declared
         self.unread: set[str] = set()  # kinds that an unread file may have declared
@@ -39,7 +40,11 @@ class Report:
             failed = diagnostic.severity == "error"
             self.faults += failed
             # The members of a range share their place, and their mistakes but for the name.
-            key = (place, _QUOTED.sub("", message) if place and failed else message)
+            key = (
+                place,
+                _QUOTED.sub("", message) if place and failed else message,
+                diagnostic.hint,
+            )
             if key in self._found:
                 continue
             if place and (heading := self.headings.get((place.file, place.sheet, place.column))):
@@ -57,7 +62,11 @@ class Report:
         if self.unread & {kind.split()[0], ANY} or not self.doubtful.isdisjoint((name, stem + "[")):
             self.faults += 1
             return
-        near = did_you_mean(name, known) if self._errors < _SUGGESTIONS else ""
+        at = at.place if isinstance(at, Word) else at
+        if (name, at) not in self._near:
+            few = len(self._near) < _SUGGESTIONS
+            self._near[name, at] = did_you_mean(name, known) if few else ""
+        near = self._near[name, at]
         there = f"there is: {listed(known)}" if known else "the plant declares none"
         self.error(at, f"unknown {kind} `{shortened(name)}`", near or hint or there)
 

@@ -29,27 +29,32 @@ class Decoded(NamedTuple):
     guessed: str | None = None  # the code page, if the file does not say which it is in
 
 
-def read_text(path: FilePath) -> str:
+def read_text(path: FilePath, limit: limits.Limit = limits.FILE_SIZE) -> str:
     """The file's text, whatever its encoding, with its line ends as they are."""
-    return Decoder().decode(read_bytes(path), os.fspath(path)).text
+    return Decoder().decode(read_bytes(path, limit=limit), os.fspath(path)).text
 
 
-def read_bytes(path: FilePath, named_at: Place | None = None) -> bytes:
+def read_bytes(
+    path: FilePath, named_at: Place | None = None, limit: limits.Limit = limits.FILE_SIZE
+) -> bytes:
     """A file that another one names must be a regular file, since a pipe may never end."""
-    name = os.fspath(path)
+    name, data = os.fspath(path), bytearray()
+    place = named_at or Place(name, 1)
     try:
         if named_at and not stat.S_ISREG(os.stat(name).st_mode):
             raise PlantError.at(named_at, f"`{name}` is not a regular file", "name a file")
         with open(name, "rb") as file:
-            data = file.read(limits.FILE_SIZE.most + 1)
+            limit.check(os.fstat(file.fileno()).st_size, place, f"`{name}`")
+            while chunk := file.read(1 << 20):  # a pipe states no size
+                data += chunk
+                limit.check(len(data), place, f"`{name}`")
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or "the name is not valid"
         hint = _near_file(name) if isinstance(error, FileNotFoundError) else ""
         if named_at and not hint:
             hint = "a path is relative to the file that names it"
         raise PlantError.at(named_at, f"cannot read `{name}`: {reason}", hint) from None
-    limits.FILE_SIZE.check(len(data), named_at or Place(name, 1), f"`{name}`")
-    return data
+    return bytes(data)
 
 
 def _near_file(name: str) -> str:

@@ -26,6 +26,7 @@ _SMALLER = "plan fewer things at once, or split the plant"
 
 FILE_SIZE = Limit(32_000_000, "bytes in one file", _SMALLER)
 TOTAL_SIZE = Limit(128_000_000, "bytes in all of a plant's files", _SMALLER)
+ANSWER_SIZE = Limit(1_000_000_000, "bytes in a result or a solution file", _SMALLER)
 UNPACKED_SIZE = Limit(200_000_000, "bytes in an unpacked workbook", "save the sheet as CSV")
 ROWS = Limit(1_048_576, "rows in one table", _SMALLER)
 CELLS = Limit(10_000_000, "cells in one table", "delete the columns that are not needed")

@@ -17,11 +17,11 @@ import lark
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
 from ..report import Report
-from .mistakes import STATEMENTS, explain
+from .mistakes import CLAUSES, STATEMENTS, explain
 from .source import Text
 
-_PIECE = re.compile(r'"[^"\n]*"|#[^\n]*|[{};\n]|[^\s{};#"]+')
-_GOES_ON = re.compile(r"(?:\s++|#[^\n]*+)*+(?:\{|(?:or|needs|after|before|pausable)\b)", re.I)
+_PIECE = re.compile(r'"[^"\n]*"|#[^\n]*|\n(?:\s++|#[^\n]*+)*+|[{};]|[^\s{};#"]+')
+_GOES_ON = re.compile(rf"\{{|(?:{'|'.join(CLAUSES)})\b", re.I)
 _WORD = re.compile(r"\w*")
 
 
@@ -134,10 +134,9 @@ class CarefulParse:
             piece, at = found[0], found.end()
             if piece == "{" and (closing := self._closing(at)) is not None:
                 return closing + 1
-            if piece == "\n" and (goes_on := _GOES_ON.match(text, at)):
-                at = goes_on.end() - 1
-            elif piece in "};" or (piece == "\n" and last[-1:] != "," and last.lower() != "or"):
+            goes_on = last[-1:] == "," or last.lower() == "or" or _GOES_ON.match(text, at)
+            if piece in "};" or (piece[0] == "\n" and not goes_on):
                 return found.start()
-            elif piece[0] not in "#\n":
+            if piece[0] not in "#\n":
                 last = piece
         return len(text)

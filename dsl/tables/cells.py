@@ -102,6 +102,8 @@ class Cells:
             if not isinstance(cell, Exact) and (parts := date_parts(cell)):
                 return [self._dates.spelled(cell, parts)]
             number = self._number(cell)
+            if ":" in cell or isinstance(cell, Exact):
+                self._dates.check_not_clock(number)
             return [number if serial is False else from_serial(number, bool(serial))]
 
         return moment

@@ -79,6 +79,12 @@ class Dates:
         hint = "write `dates = day_first` or `dates = month_first` in the table's block"
         raise Unreadable(f"the date `{cell}` is ambiguous: {why}", hint)
 
+    def check_not_clock(self, duration: str) -> None:
+        """Among dates, a time without one may be a time of day as well as a duration."""
+        if self._start and self._setting != "none" and duration.endswith("s"):
+            hint = "add the date; for durations, write `dates = none` in the table's block"
+            raise Unreadable("a time without a date is ambiguous in a plant with `start`", hint)
+
     def counts_days(self, numbers: Iterable[str]) -> bool | None:
         """Are a column's plain numbers Excel's count of days? None if they may be."""
         if self._setting or not self._start:

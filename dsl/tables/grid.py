@@ -50,7 +50,8 @@ def declared_separator(text: str) -> str | None:
 def text_rows(text: str, grid: Grid) -> Iterator[Row]:
     """Rows count as in a spreadsheet, where a quoted line break starts no new row."""
     if _END in text:
-        raise PlantError.at(Place(grid.file, 1), "this is not a table", "save it as CSV or XLSX")
+        place = Place(grid.file, text.count("\n", 0, text.index(_END)) + 1)
+        raise PlantError.at(place, "this is not text: it holds U+0000", "save it as CSV or XLSX")
     lines = io.StringIO(f"{text}\n{_END}".replace("\r\r\n", "\n"), newline=None)
     number = cells = 0
     try:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from ...ir.diagnostics import Diagnostic, Place, PlantError
@@ -98,7 +98,11 @@ class Opener:
         _warn_of_near_headings(request, header, report)
         for at in columns.values():
             report.headings[grid.file, grid.sheet, at + 1] = header.cells[at].strip()
-        return Table(grid, header.number, columns, list(self._body(header, columns)))
+        rows = list(self._body(header, columns))
+        if not rows:
+            place = grid.place(grid.at(header.number + 1, 0))
+            report.warn(place, "the table has no rows", "is the export complete?")
+        return Table(grid, header.number, columns, rows)
 
     def _body(self, header: _Header, columns: dict[str, int]) -> Iterator[Row]:
         """The rows with anything in our columns, but for a header that is repeated."""
@@ -144,10 +148,12 @@ def _best(request: Request, readings: Sequence[tuple[Grid, Iterable[Row]]]) -> _
         except PlantError as error:
             failure = error
     found = [header for header in headers if header]
+    if failure and not any(map(_fits, found)):
+        raise failure
     if not found:
         place = Place(readings[0][0].file, 1, sheet=readings[0][0].sheet) if readings else None
         hint = f"it needs a row of headings, with {listed(request.missing({}))}"
-        raise failure or PlantError.at(place, "the table is empty", hint)
+        raise PlantError.at(place, "the table is empty", hint)
     # One column fits any separator; a comma then shows up a second cell that has no heading.
     return max(found, key=lambda h: (*_merit(h), h.grid.separator == ","))
 
@@ -164,9 +170,16 @@ def _header(request: Request, grid: Grid, rows: Iterator[Row]) -> _Header | None
     for number, cells in islice(filled, 1 if wanted else _TITLE_ROWS):
         found = request.match(cells)
         header = _Header(grid, number, cells, found, request.missing(found), rows)
-        if not header.missing:
-            return header
-        candidates.append(header)
+        if header.missing:
+            candidates.append(header)
+            continue
+        # Where one column is enough, a title such as "Product" passes for a header.
+        ahead = list(islice(filled, 3)) if len(found) == 1 and not wanted else []
+        for at, (_, below) in enumerate(ahead):
+            if (more := request.match(below)).keys() > found.keys():
+                return _Header(grid, *ahead[at], more, [], chain(ahead[at + 1 :], rows))
+        header.below = chain(ahead, rows)
+        return header
     return max(candidates, key=_merit, default=None)
 
 

@@ -241,6 +241,8 @@ def test_other_cells_or_the_separator_decide_the_decimal_mark(table, content, qu
         ("orders", "order,product,quantity\no,p,1,5", "has 4 cells", (2, 4)),
         ("orders", "order,product,due\no,p,31.02.2027", "not a date", (2, 3)),
         ("orders", "order,product,due\no,p,1:30", "hours and minutes", (2, 3)),
+        ("orders", "order,product,due\no,p,14:00:00", "without a date", (2, 3)),
+        ("orders", "order,product\no,p\nq,\0", "not text", (3, 1)),
         ("orders", "order,product\no,", "`product` is empty", (2, 2)),
         ("orders", "order,product\no,p\no,p", "declared twice", (3, 1)),
         ("orders", "order,produkt\no,p", 'product = "produkt"', (1, 1)),
@@ -282,6 +284,21 @@ def test_a_heading_that_was_meant_to_count(table):
     assert 'due = "Due date"' in warning.hint
 
 
+def test_each_missing_column_is_named(table):
+    assert len(mistakes(table("a,b\n1,2"))) == 2
+
+
+def test_a_table_without_rows(table):
+    assert "no rows" in dsl.load(table("order,product\n")).warnings[0].message
+
+
+def test_a_title_that_reads_as_a_heading(table):
+    content = workbook(["Product"], [], ["Product", "Stock"], ["a", 1], ["b", 2])
+    plant = dsl.load(table(content, "products", ""))
+    assert plant == dsl.loads("product a { stock 1 }; product b { stock 2 }")
+    assert list(dsl.load(table("product\na\nb\nc\nd", "products", "")).product) == list("abcd")
+
+
 def test_the_header_and_separator_settings(table):
     plant = dsl.load(
         table("order;product\nold;p\norder;product\nnew;p", rest='{ header = 3; separator = ";" }')
@@ -301,7 +318,7 @@ def test_sheets(table):
 def test_typed_cells(table):
     row = ["o", "p", timedelta(minutes=90), date(2027, 1, 5), datetime(2027, 1, 6), 1.125]
     content = workbook(["order", "product", "release", "due", "deadline", "weight"], row)
-    [order] = dsl.load(table(content, rest="{ decimal = comma }")).orders
+    [order] = dsl.load(table(content, rest="{ decimal = comma; dates = none }")).orders
     assert (order.release, order.due, order.deadline, order.weight) == (1.5, 48, 48, 1.125)
 
 

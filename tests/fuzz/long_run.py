@@ -12,12 +12,13 @@ import atheris
 
 def main(name, *flags):
     with atheris.instrument_imports(include=["plantc"]):
-        from tests.fuzz.targets import SEEDS
+        from tests.fuzz import answers, targets
+    seeds = targets.SEEDS | answers.SEEDS
 
-    [target] = (target for target in SEEDS if target.__name__ == name)
+    [target] = (target for target in seeds if target.__name__ == name)
     scratch = Path(tempfile.mkdtemp(prefix="plantc-fuzz-"))
     (corpus := scratch / "corpus").mkdir()
-    for number, seed in enumerate(SEEDS[target]):
+    for number, seed in enumerate(seeds[target]):
         (corpus / str(number)).write_bytes(seed)
     arguments = [sys.argv[0], str(corpus), f"-artifact_prefix={scratch}/", *flags]
     atheris.Setup(arguments, lambda data: target(data, scratch))
