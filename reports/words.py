@@ -48,11 +48,22 @@ def number(value: float, places: int | None = None) -> str:
     if not abs(value) < 1e15:
         return f"{value:.6g}"
     if places is None:
-        digits = max(2, 4 - math.floor(math.log10(abs(value)))) if value else 2
-        return f"{value:,.{digits}f}".rstrip("0").rstrip(".")
+        return f"{value:,.{_places(value)}f}".rstrip("0").rstrip(".")
     if value and not round(value, places):
         return f"{value:.1g}"
     return f"{value:,.{places}f}"
+
+
+def rounded_down(value: float) -> float:
+    """To the digits that `number` shows, so that a bound stays true when it is written."""
+    if not 1e-9 < abs(value) < 1e15:
+        return value
+    scale: int = 10 ** _places(value)
+    return math.floor(value * scale + 1e-4) / scale
+
+
+def _places(value: float) -> int:
+    return max(2, 4 - math.floor(math.log10(abs(value)))) if value else 2
 
 
 def percent(share: float) -> str:

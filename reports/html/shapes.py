@@ -10,7 +10,7 @@ from ..view.model import Column, Dates, Flow, Part, Table, Timeline, Tracks
 from ..view.ticks import date_ticks, number_ticks
 from ..words import number, shortened, visible
 
-COLORS = 10  # classes c0 to c9 in the style sheet
+COLORS = 20  # classes c0 to c19 in the style sheet; the first half are easiest to tell apart
 MOST_CELLS = 30_000  # of one table
 _TRACK_LETTERS = 110  # across the chart of sections
 
@@ -49,8 +49,8 @@ def colors(names: Iterable[str]) -> dict[str, int]:
 
 
 def job_colors(chart: Timeline) -> tuple[str, dict[str, int]]:
-    """Each order has its own colour if they go round, and else that of its product."""
-    key = "order" if len(chart.jobs) <= COLORS else "product"
+    """Each order has its own colour if they are few, and else that of its product."""
+    key = "order" if len(chart.jobs) <= COLORS // 2 else "product"
     return key, colors(getattr(job, key) for job in chart.jobs)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from ...ir.result import Result
-from ..words import counted, number
+from ..words import counted, number, rounded_down
 from . import balance, configure, objective, plan, schedule
 from .model import Column, Figure, Report, Section, Table
 
@@ -82,7 +82,7 @@ def _kept(sections: list[Section]) -> list[Section]:
 def _summary(result: Result) -> str:
     if result.status == "infeasible":
         return "no answer can keep all the rules of this plant."
-    bound = None if result.bound is None else number(result.bound)
+    bound = None if result.bound is None else number(rounded_down(result.bound))
     sums = result.plant.question(result.question).sums
     if result.answer is None:
         until = "before the interruption" if result.interrupted else "within the limit"
@@ -118,7 +118,9 @@ def _figures(result: Result) -> list[Figure]:
     figures = objective.figures(result)
     if result.status == "feasible" and result.bound is not None:
         first = result.plant.question(result.question).sums[0]
-        figures.append(Figure("bound", result.bound, objective.unit_of(result, first)))
+        figures.append(
+            Figure("bound", rounded_down(result.bound), objective.unit_of(result, first))
+        )
     return figures
 
 

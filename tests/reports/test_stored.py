@@ -120,7 +120,7 @@ ANYTHING = st.recursive(
 @FUZZ
 @given(st.sampled_from(RESULTS), st.data())
 def test_any_values_give_a_verdict_or_a_mistake(result, data):
-    changed = result.to_dict()
+    changed = json.loads(render(result, ".json"))
     for _ in range(data.draw(st.integers(1, 3))):
         places = holders(changed)
         holder, key = places[data.draw(st.integers(0, len(places) - 1))]

@@ -131,7 +131,7 @@ def test_an_interruption_is_said():
 def test_only_a_proof_is_called_one():
     result = examples.schedule()
     assert "A better answer may exist." in words(replace(result, bound=None))
-    assert "a gap of 0.0005%" in words(replace(result, bound=189.999))
+    assert "below 189.99, a gap of 0.0005%" in words(replace(result, bound=189.999))
     assert "there may be more" in words(replace(examples.frontier(), status="feasible"))
     ranking = Schedule(objective=Objective.of("makespan", "late_orders"))
     ranked = replace(result, plant=replace(result.plant, questions=(ranking,)), bound=190.0)

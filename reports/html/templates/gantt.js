@@ -3,7 +3,7 @@ const AXIS_HEIGHT = 26;
 const LETTER = 6.8; // about the width of one, in pixels
 const MOST_LABELS = 1500;
 const STOPS = { setup: "Setup", maintenance: "Maintenance", closed: "Down or closed" };
-const LAYERS = ["work", "closed", "blocked", "setup", "maintenance", "late", "due"];
+const LAYERS = ["work", "closed", "blocked", "setup", "maintenance", "due", "late"];
 
 /** Names enter the page only as `textContent`, here and in the tip. */
 function add(parent, tag, attributes, text) {
@@ -33,13 +33,14 @@ class Gantt {
     Object.assign(this, { root, tip, machines: data.lanes, seams: data.seams, wanted: "" });
     [this.frame, this.axis, this.plot] = [".frame", ".axis", ".plot"].map((s) => root.querySelector(s));
     this.jobs = data.jobs.map(([order, product, quantity, due, late, color], at) => {
-      return { at, order, product, quantity, due, late, color, bars: [], last: null };
+      return { at, order, product, quantity, due, late, color, bars: [], steps: 0, last: null };
     });
     this.closed = this.machines.map(() => []);
     this.bars = data.bars.map(([machine, start, end, activity, at, step, repeat]) => {
       const job = this.jobs[at];
       const bar = { machine, start, end, activity, job, step, repeat };
       job?.bars.push(bar);
+      if (activity === "work" && !repeat) job.steps += 1;
       if (activity === "closed") this.closed[machine].push(bar);
       if (activity === "work" && (!job.last || end >= job.last.end)) job.last = bar;
       return bar;
@@ -187,7 +188,7 @@ class Gantt {
       if (!extent || extent[1] < 14) continue;
       const name = this.byOrder ? this.machines[bar.machine] : bar.job.order;
       const short = name.length > 6 && extent[1] > 34 && fitted(name, extent[1] - 6);
-      const texts = [`${name} · ${bar.step}`, name, short];
+      const texts = [bar.job.steps > 1 && `${name} · ${bar.step}`, name, short];
       const text = texts.find((text) => text && textWidth(text) + 4 <= extent[1]);
       if (!text) continue;
       if (++count > MOST_LABELS) return;
