@@ -11,6 +11,7 @@ from .checker import check
 from .compiler.formulation import Formulation
 from .compiler.goal import weighed
 from .files import FilePath, refuse_inputs, suffix_of, write_whole
+from .ir.limits import ANSWER_SIZE
 from .ir.linear import LinearModel
 from .ir.plant import Plant
 from .ir.questions import Question
@@ -53,7 +54,8 @@ class Model:
         from .dsl.text import read_text
 
         started, name = time.monotonic(), os.fspath(path)
-        values = read_solution(read_text(name), name, self._formulation.model, self._lowered)
+        text = read_text(name, ANSWER_SIZE)
+        values = read_solution(text, name, self._formulation.model, self._lowered)
         try:
             answer = self._formulation.decode(values)
         except (StopIteration, LookupError, ValueError, RuntimeError, ArithmeticError) as error:

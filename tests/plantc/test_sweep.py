@@ -2,6 +2,7 @@ import csv
 import json
 import os
 import signal
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -97,3 +98,14 @@ def test_a_cluster_that_loses_a_worker(cluster):
     assert "3 of 3 done" in err
     assert sorted(worker.poll() is None for worker in workers) == [False, True]
     assert len(files(".plantc-sweep")) == 4
+
+
+def test_a_scheduler_that_does_not_answer(plantc, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("plantc.sweeps.cluster._CONNECT", 0.3)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        status, _, err = plantc("sweep", "plan.plant", "--scheduler", address)
+    assert (status, err) == (1, f"plantc: error: no Dask scheduler answers at `{address}`\n")
+    assert plantc("sweep", "plan.plant", "--scheduler", " ")[0] == 2
