@@ -44,10 +44,12 @@ class Loads:
         visits: Expr,
         work_steps: int,
     ) -> None:
-        self._builder, self._line, self._works, self._visits = builder, line, works, visits
+        self._builder, self._line, self._works = builder, line, works
         self._work_steps = work_steps
         self._least = least_measures(line)
         self._most_visits = most_visits(line)
+        self._visits = builder.integer("visits", (), int(self._least["visits"]), self._most_visits)
+        builder.rule("count", "Count the visits.").row((), self._visits.equals(visits))
         self.exact = True
 
     def objective(self, goal: Goal) -> Scaled:

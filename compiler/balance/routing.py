@@ -120,7 +120,7 @@ class CountedRoutes:
             return builder.integer("skip", labels, 0, len(lot.orders))
         steps = (lot.tasks[at].name for at in visit.tasks)
         machine = line.stations[visit.machine].name
-        return builder.integer("visits", (lot.name, machine, *steps), 0, len(lot.orders))
+        return builder.integer("visit", (lot.name, machine, *steps), 0, len(lot.orders))
 
     def decode(self, values: Sequence[int]) -> Routes:
         left = {visit: count.value(values) for visit, count in self._counts.items()}

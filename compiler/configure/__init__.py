@@ -8,7 +8,7 @@ from functools import partial
 
 from ...ir.plant import Plant
 from ...ir.questions import Configure
-from ...search.configure.anneal import improve
+from ...search.configure.anneal import improve, polished
 from ...search.configure.presses import Aim, Layout
 from ...search.configure.start import first_layout
 from ..formulation import Formulation
@@ -37,8 +37,8 @@ def formulate(plant: Plant, question: Configure, goal: Goal, options: Options) -
 
 def solve(run: Run) -> None:
     shop = to_press_shop(run.plant)
-    if shop.faults:
-        run.conflict = shop.faults
+    if shop.conflict:
+        run.conflict = shop.conflict
         run.refute(run.options.backend)
     elif run.options.backend in ("auto", SEARCH):
         _search_and_prove(run, shop)
@@ -49,8 +49,7 @@ def solve(run: Run) -> None:
 def _known(shop: PressShop, goal: Goal) -> Layout | None:
     """A layout that keeps the caps, to limit the size of a model."""
     aim = shop.aim(goal, least_measures(shop.presses))
-    layout = first_layout(shop.presses, aim)
-    return None if aim.score(shop.presses.measures(layout))[0] else layout
+    return polished(shop.presses, aim, first_layout(shop.presses, aim)) if shop.products else []
 
 
 def _search_and_prove(run: Run, shop: PressShop) -> None:

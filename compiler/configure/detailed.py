@@ -68,7 +68,7 @@ class DetailedModel:
         )
         makes, quantities = {}, {}
         lasts = builder.rule("slowest", "A configuration lasts as long as its slowest section.")
-        section = builder.rule("section", "A product is made only where it has a section.")
+        section = builder.rule("section", "A product is made just where it has a section.")
         for at, part in parts.items():
             names = (*labels, frame.shop.products[at].name)
             most = min(part.demand, longest // part.takt) if part.takt else part.demand
@@ -76,12 +76,15 @@ class DetailedModel:
             quantities[at] = builder.integer("quantity", names, 0, most)
             lasts.row(names, quantities[at] * part.takt <= duration)
             section.row(names, quantities[at] <= makes[at] * most)
+            section.row(names, quantities[at] >= makes[at])
         rule = builder.rule("stations", "The sections of a configuration fit its line.")
         rule.row(
             labels, total(makes[at] * p.stations for at, p in parts.items()) <= used * stations
         )
         rule = builder.rule("unused", "A configuration that is not run takes no time.")
         rule.row(labels, duration <= used * longest)
+        rule = builder.rule("not_empty", "A configuration that is run has a section.")
+        rule.row(labels, expr(used) <= total(makes.values()))
         return _Slot(labels, used, duration, makes, quantities)
 
     def _end_in_time(self, makespan: Expr) -> None:

@@ -62,7 +62,7 @@ class Frame:
         return builder.integer("makespan", (), self.least.makespan, self.most.makespan)
 
     def close(self, builder: ConstraintBuilder, makespan: Expr, count: Expr) -> ConstraintModel:
-        if self.shop.faults:
+        if self.shop.conflict:
             builder.integer("unmade", (), 1, 0)
         number = builder.integer(
             "configurations", (), self.least.configurations, self.most.configurations

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
 from ...ir.answer import Answer, Configuration
-from ...ir.diagnostics import Place
-from ...ir.plant import ZERO, Plant, Product
+from ...ir.plant import ZERO, Line, Plant, Product
 from ...ir.questions import Weights
 from ...ir.result import Clash
 from ...search.configure.presses import Aim, Layout, Measures, Part, Press, Presses, Sum
@@ -20,8 +18,8 @@ class PressShop:
     plant: Plant
     tick: Fraction  # in the plant's unit
     presses: Presses  # its lines are the plant's
-    products: tuple[Product, ...]  # those that are wanted: one for each part
-    faults: tuple[Clash, ...]  # if any, there is no answer, and the parts at fault are left out
+    products: tuple[Product, ...]  # those that are wanted and fit a line: one for each part
+    conflict: tuple[Clash, ...]  # a product that fits no line. Nothing else rules an answer out
 
     def to_answer(self, layout: Layout) -> Answer:
         """On each line, the longest configuration runs first."""
@@ -59,18 +57,18 @@ def to_press_shop(plant: Plant) -> PressShop:
     demand = {product.name: sum(product.demand, ZERO) for product in plant.products}
     for order in plant.orders:
         demand[order.product] += order.quantity
-    faults = {
-        product: list(_faults(plant, plant.product[product], units))
-        for product, units in demand.items()
-        if units
-    }
-    products = tuple(plant.product[name] for name, found in faults.items() if not found)
+    widest = max(plant.lines, key=lambda line: line.stations)
+    wanted = [product for product in plant.products if demand[product.name]]
+    products = tuple(product for product in wanted if _stations(product) <= widest.stations)
+    too_wide = [product for product in wanted if _stations(product) > widest.stations]
     tick = common_unit([*map(_takt, products), *(line.changeover for line in plant.lines)])
     presses = Presses(
         tuple(Press(line.stations, line.changeover // tick) for line in plant.lines),
         tuple(Part(_stations(p), _takt(p) // tick, int(demand[p.name])) for p in products),
     )
-    return PressShop(plant, tick, presses, products, tuple(next(filter(None, faults.values()), ())))
+    return PressShop(
+        plant, tick, presses, products, _conflict(too_wide[0], widest) if too_wide else ()
+    )
 
 
 def _stations(product: Product) -> int:
@@ -82,18 +80,13 @@ def _takt(product: Product) -> Fraction:
     return max(takes, default=ZERO) if product.takt is None else product.takt
 
 
-def _faults(plant: Plant, product: Product, demand: Fraction) -> Iterator[Clash]:
-    """Why the product cannot be made. Any other product can, in a configuration of its own."""
-    if demand.denominator != 1:
-        message = f"{float(demand)} of `{product.name}` are wanted, and quantities are whole"
-        yield _clash(message, product.origin.of("demand"))
-    elif all(line.stations < _stations(product) for line in plant.lines):
-        message = f"`{product.name}` needs {_stations(product)} stations"
-        yield _clash(message, product.origin.of("stations"))
-        widest = max(plant.lines, key=lambda line: line.stations)
-        message = f"the widest line, `{widest.name}`, has {widest.stations}"
-        yield _clash(message, widest.origin.of("stations"))
+def _conflict(product: Product, widest: Line) -> tuple[Clash, ...]:
+    return (
+        _clash(f"`{product.name}` needs {_stations(product)} stations", product),
+        _clash(f"the widest line, `{widest.name}`, has {widest.stations} stations", widest),
+    )
 
 
-def _clash(message: str, place: Place | None) -> Clash:
+def _clash(message: str, fact: Product | Line) -> Clash:
+    place = fact.origin.of("stations")
     return Clash(message, place.file if place else None, place.line if place else None)

@@ -15,8 +15,9 @@ from .draft import Draft, Prices
 from .presses import Aim, Layout, Measures, Presses, Sum
 
 _SLICE = 20  # moves
+_POLISH = 25  # slices
 _HOT, _COLD = 0.04, 0.004  # temperatures, as shares of a configuration's mean time
-_LATE = 2.0
+_LATE = 2.0  # the price of a tick past the target, where a tick before it costs about 1
 
 
 def improve(shop: Presses, aim: Aim, start: Layout, effort: Effort, link: Link) -> Layout | None:
@@ -24,6 +25,15 @@ def improve(shop: Presses, aim: Aim, start: Layout, effort: Effort, link: Link) 
     best: Best[Layout] = Best(aim.objective.of(aim.least))
     search = _Annealing(shop, aim, start, best, Random(effort.seed))
     return drive(lambda _: search.run(), best, list, replace(effort, threads=1), link)
+
+
+def polished(shop: Presses, aim: Aim, start: Layout) -> Layout | None:
+    """The best layout within the caps after a fixed, small number of moves."""
+    best: Best[Layout] = Best(aim.objective.of(aim.least))
+    for _ in itertools.islice(_Annealing(shop, aim, start, best, Random(0)).run(), _POLISH):
+        if best.proved:
+            break
+    return best.solution
 
 
 class _Annealing:
@@ -44,7 +54,7 @@ class _Annealing:
                 temperature = self._scale * _HOT * (_COLD / _HOT) ** (done / slices)
                 for _ in range(_SLICE):
                     draft = self._move(draft, temperature)
-                yield _SLICE * (6e-5 + 2e-6 * len(draft.batches))
+                yield _SLICE * (1.2e-4 + 4e-6 * len(draft.batches))
 
     def _move(self, current: Draft, temperature: float) -> Draft:
         rng = self._rng
