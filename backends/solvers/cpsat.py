@@ -135,9 +135,17 @@ def _parameters(model: ConstraintModel, effort: Effort) -> str:
     settings = [
         f"num_workers:{effort.threads} absolute_gap_limit:0 relative_gap_limit:{effort.gap}"
     ]
+    if effort.threads <= 2 and _only_orders(model):  # there the LP costs more time than it saves
+        settings.append("linearization_level:0" if effort.threads == 1 else 'subsolvers:"no_lp"')
     if effort.work is not None:
         settings.append(f"max_deterministic_time:{effort.work}")
     return " ".join(settings)
+
+
+def _only_orders(model: ConstraintModel) -> bool:
+    """Is there nothing to choose but the order of intervals, as in a job shop?"""
+    switches = any((variable.lower, variable.upper) == (0, 1) for variable in model.variables)
+    return bool(model.intervals) and not switches
 
 
 def _invalid(reason: str) -> Exception:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 _VARIABLE = re.compile(r"var (int|float|(\S+)\.\.(\S+)): (\w+)([^=]*)(?:= *(\S+))?;")
-_ARRAY = re.compile(r"array \[.*?\] of .*?: (\w+).* = (\[.*\]);")
+_NAMED = re.compile(r"(?:array \[.*?\] of .*?|int|float|bool): (\w+).* = (.*);")
 _CONSTRAINT = re.compile(r"constraint (\w+)\((.*?)\)(?: *::.*)?;")
 _LAST_LINES = {
     "optimal": "==========",
@@ -35,7 +35,7 @@ class Problem:
     def read(self, line: str) -> None:
         if match := _VARIABLE.fullmatch(line):
             self.declare(*match.groups())
-        elif match := _ARRAY.fullmatch(line):
+        elif match := _NAMED.fullmatch(line):
             self.known[match[1]] = self.value(match[2])
         elif match := _CONSTRAINT.fullmatch(line):
             self.require(match[1], [*map(self.value, re.findall(r"\[.*?\]|[^,\s]+", match[2]))])

@@ -146,7 +146,8 @@ def _attempt(solver: Any, attempt: Attempt) -> Ending:
     from ..matrix import objective_of
     from ..writers.names import column_names
 
-    model, solutions = attempt.model, []
+    model = attempt.model
+    solutions: list[Floats] = []
 
     def found(values: Floats) -> None:
         solutions[:] = [values]
@@ -223,7 +224,7 @@ def _flags(solver: Any, effort: Effort) -> Mapping[str, object]:
     if "-p" in solver.stdFlags:
         flags["processes"] = effort.threads
     if solver.id.endswith(_GECODE):
-        flags["-nogoods"] = "true"  # so that a restart repeats no work
+        flags["fzn-flags"] = "-nogoods true"  # so that a restart repeats no work
     if {"mip", "api"} <= set(solver.tags):
         flags |= {"relGap": "0", "absGap": "0"}
     return flags

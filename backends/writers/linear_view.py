@@ -148,9 +148,9 @@ class LinearView:
 
 
 def _spans(families: Sequence[Family]) -> Iterator[tuple[str, str, range]]:
-    """Neighbours with one comment share a span, under the first one's name."""
+    """Neighbours without a comment share a span: a lowering has very many short families."""
     first = 0
-    for comment, neighbours in groupby(families, lambda family: family.comment):
+    for (comment, _), neighbours in groupby(families, lambda f: (f.comment, f.comment and f.name)):
         members = list(neighbours)
         span = range(first, first := first + sum(family.size for family in members))
         yield word(members[0].name), remark(comment), span

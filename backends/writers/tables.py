@@ -64,13 +64,12 @@ class Table:
         return (_text(self.filled(pattern, at)) for at in self._chunks())
 
     def filled(self, pattern: str, at: Indexes, lead: Texts | None = None) -> Texts:
-        parts = [] if lead is None else [lead]
+        parts = [np.array(b"") if lead is None else lead]
         for literal, name, style, _ in Formatter().parse(pattern):
             parts.append(np.array(literal.encode()))
             if name is not None:
                 parts.append(self._field(name, style or "", at))
-        layout = [(f"f{k}", part.dtype) for k, part in enumerate(parts)] or [("none", "S1")]
-        records = np.zeros(len(at), layout)
+        records = np.empty(len(at), [(f"f{k}", part.dtype) for k, part in enumerate(parts)])
         for k, part in enumerate(parts):
             records[f"f{k}"] = part
         return records.view(f"S{records.itemsize}")

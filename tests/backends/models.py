@@ -129,7 +129,7 @@ NAMES = [
 NAMES += ['"); import os #\n*/ \\ End', "a_b", "a b", "a__b", "", "_", "%", "\x00\x1b[2J", "\ud800"]
 
 
-def awkward_model():
+def awkward_model(terms=5000):
     """What readers disagree on. Its optimum is `AWKWARD_OPTIMUM`."""
     builder = LinearBuilder('coding: rot13\nEnd */ "; Fräse\r\\')
     builder.constant = 7.5
@@ -149,7 +149,7 @@ def awkward_model():
     ]:
         builder.terms(builder.rows(word, "A keyword.", lower=1), builder.columns(word, "", cost=1))
     many = builder.columns("many", "Unbounded.", integer=True, cost=-1)
-    builder.terms(builder.rows("third", "A third.", upper=11 / 3), many, 1 / 3)
+    builder.terms(builder.rows("third", "A third; [not] <more>.", upper=11 / 3), many, 1 / 3)
     builder.columns("off", "Fixed.", upper=0, integer=True, cost=-5)
     builder.columns("on", "Fixed.", lower=1, upper=1, integer=True, cost=5)
     builder.columns("unused", "In no row.")
@@ -163,9 +163,9 @@ def awkward_model():
     builder.terms(builder.rows("cap", "One side.", upper=2.5), above)
     builder.terms(builder.rows("idle", "No sides."), free)
     builder.rows("empty", "No terms.", upper=1)
-    cost = np.arange(5000) / 1000
-    wide = builder.columns("wide", "", grid([str(k) for k in range(5000)]), upper=1, cost=cost)
-    builder.terms(builder.rows("long", "5,000 terms.", lower=5, upper=5), wide)
+    cost = np.arange(terms) / 1000
+    wide = builder.columns("wide", "", grid([str(k) for k in range(terms)]), upper=1, cost=cost)
+    builder.terms(builder.rows("long", "Many terms.", lower=5, upper=5), wide)
     return builder.build()
 
 

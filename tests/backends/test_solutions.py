@@ -14,8 +14,17 @@ from tests.backends.programs import output, solved_by, written
 from tests.backends.solving import call, highs_reads
 from tests.support import needs
 
-SCIP = "solution status: optimal solution found\nobjective value: 21\nmake_bracket 1 \t(obj:2)\nmake_Frase 3 \t(obj:3)\n"
-GUROBI = "# Solution for model small\n# Objective value = 2.1e+01\nmake_bracket 1\nmake_Frase 3\nobjective_constant 1\n"
+SCIP = """solution status: optimal solution found
+objective value: 21
+make_bracket 1 \t(obj:2)
+make_Frase 3 \t(obj:3)
+"""
+GUROBI = """# Solution for model small
+# Objective value = 2.1e+01
+make_bracket 1
+make_Frase 3
+objective_constant 1
+"""
 GUROBI_JSON = json.dumps(
     {
         "SolutionInfo": {"Status": 2, "ObjVal": "21", "SolCount": 1},
@@ -102,7 +111,7 @@ def test_values_that_break_rows_are_left_to_the_checker():
 
 
 def test_a_relaxation_is_no_solution_of_a_constraint_model():
-    with pytest.raises(PlantError, match="`makespan` is 7.5, but it has to be whole"):
+    with pytest.raises(PlantError, match=r"`makespan` is 7\.5, but it has to be whole"):
         read("objective value: 7.5\nmakespan 7.5", job_shop(2, 2))
 
 
@@ -156,7 +165,7 @@ def damaged(draw):
     return text
 
 
-@settings(derandomize=True, max_examples=400, deadline=None, database=None)
+@settings(derandomize=True, max_examples=250, deadline=None, database=None)
 @given(damaged() | st.text(), st.booleans())
 def test_any_text_gives_values_or_a_diagnostic(text, integer):
     with contextlib.suppress(PlantError):

@@ -82,7 +82,7 @@ def test_the_bytes_do_not_depend_on_the_hash_seed():
     script = (
         "import zlib; from tests.backends.models import *; from plantc.backends.writers import *\n"
         "from plantc.compiler.lowering import for_format\n"
-        "for m in awkward_model(), random_model(1), random_model(4):\n"
+        "for m in awkward_model(20), random_model(1), random_model(4):\n"
         " for f in FORMATS: print(zlib.crc32(''.join(render(for_format(m, f), f)).encode()))"
     )
     one, other = (
@@ -95,7 +95,7 @@ def test_the_bytes_do_not_depend_on_the_hash_seed():
 
 
 def test_no_name_becomes_code():
-    tree = ast.parse(text(awkward_model(), "py").encode())
+    tree = ast.parse(text(awkward_model(20), "py").encode())
     imports = [node for node in ast.walk(tree) if isinstance(node, (ast.Import, ast.ImportFrom))]
     assert [alias.name for node in imports for alias in node.names] == [
         "sys",

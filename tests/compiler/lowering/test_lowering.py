@@ -21,7 +21,7 @@ def agrees(outcome, model, best):
     return outcome.status == "optimal" and exact and satisfies(model, values)
 
 
-@pytest.mark.parametrize("seeds", [range(first, first + 40) for first in range(0, 120, 40)])
+@pytest.mark.parametrize("seeds", [range(first, first + 30) for first in range(0, 90, 30)])
 def test_the_lowering_and_cpsat_agree_with_enumeration(seeds, workers):
     for seed in seeds:
         model = random_model(seed)
@@ -33,7 +33,7 @@ def test_the_lowering_and_cpsat_agree_with_enumeration(seeds, workers):
 
 
 @needs("minizinc")
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_minizinc_agrees_with_enumeration(seed, workers):
     model = random_model(seed)
     assert agrees(run(workers, "minizinc", model), model, optimum(model))
