@@ -65,10 +65,14 @@ class Circuit(NamedTuple):
 
     Node 0 takes its loop only if all do. Nodes count from 0 without gaps, and two nodes have at
     most one arc each way.
+
+    `work` requires nothing. If given, it promises that other rules tie node `k + 1` to interval
+    `k`: that is present just if the node is on the tour, and ends before the next one's starts.
     """
 
     labels: Labels
     arcs: tuple[Arc, ...]
+    work: tuple[Interval, ...] = ()
 
 
 Constraint = Row | NoOverlap | Cumulative | Circuit
@@ -94,8 +98,8 @@ class Rule:
         if len(members := tuple(intervals)) > capacity:
             self.constraints.append(Cumulative(labels, members, capacity))
 
-    def circuit(self, labels: Labels, arcs: Iterable[Arc]) -> None:
-        self.constraints.append(Circuit(labels, tuple(arcs)))
+    def circuit(self, labels: Labels, arcs: Iterable[Arc], work: Iterable[Interval] = ()) -> None:
+        self.constraints.append(Circuit(labels, tuple(arcs), tuple(work)))
 
 
 @dataclass(frozen=True, eq=False)
