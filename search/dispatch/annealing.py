@@ -6,29 +6,21 @@ The temperature follows the small uphill steps that it meets, so it needs no sca
 
 from __future__ import annotations
 
-import inspect
 import math
 from collections.abc import Iterator
 
 import numpy as np
-from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from ..drive import Best
 from ..jit import Random, generator, inner, lean, uniform
 from . import layout as at
-from . import placing, planning, scoring, timeline
+from .compiled import decode, measure, pointer, weigh
 from .layout import Memory
 from .moves import move, take_back
-from .placing import decode
-from .scoring import GUIDE, OBJECTIVE, Sheet, measure, weigh
+from .scoring import GUIDE, OBJECTIVE, Sheet
 
 Genes = NDArray[np.int64]  # the order of turns, then each lot's pick and service
-
-for _module in (timeline, planning, placing, scoring):
-    for _name, _function in inspect.getmembers(_module, inspect.isfunction):
-        if _function.__module__ == _module.__name__:
-            register_jitable(_nrt=False, error_model="numpy")(_function)
 
 # What a thread keeps between slices.
 ENERGY, UPHILL, PENALTY, BEST, BEST_FAULT, LOTS_PLACED, STATE = range(7)
@@ -57,9 +49,16 @@ def _keep_if_best(m: Memory, sheet: Sheet, state: Sheet, fault: float, genes: Ge
 
 @lean
 def anneal(
-    m: Memory, sheet: Sheet, state: Sheet, genes: Genes, random: Random, moves: int, heat: float
+    memory: Memory,
+    sheet: Sheet,
+    state: Sheet,
+    genes: Genes,
+    random: Random,
+    moves: int,
+    heat: float,
 ) -> None:
     """Place the turns anew, then try so many moves. `genes` is given the best that is met."""
+    m = pointer(memory)
     lots = (m[at.LOTS_END] - m[at.LOTS]) // at.LOT_SIZE
     m[at.CHANGES_TOP], m[at.CHANGED_FROM] = m[at.CHANGES], 0
     for count in range(moves + 1):

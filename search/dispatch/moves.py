@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-from ..jit import Random, below, inner, uniform
+from ..jit import Random, below, called, uniform
 from . import layout as at
 from .layout import Memory
 
 
-@inner
+@called
 def _write(m: Memory, address: int, value: int) -> None:
     top = m[at.CHANGES_TOP]
     m[top], m[top + 1], m[at.CHANGES_TOP] = address, m[address], top + 2
     m[address] = value
 
 
-@inner
+@called
 def take_back(m: Memory) -> None:
     for top in range(m[at.CHANGES_TOP] - 2, m[at.CHANGES] - 1, -2):
         m[m[top]] = m[top + 1]
     m[at.VALID] = min(m[at.VALID], m[at.CHANGED_FROM])
 
 
-@inner
+@called
 def _shift(m: Memory, source: int, target: int) -> None:
     """Move a turn. The lots of its order that it passes keep their own order."""
     order = m[at.ORDER]
@@ -36,7 +36,7 @@ def _shift(m: Memory, source: int, target: int) -> None:
     m[at.CHANGED_FROM] = min(m[at.CHANGED_FROM], source, target)
 
 
-@inner
+@called
 def _set_free(m: Memory, turn: int) -> None:
     """Let the turn's lots take whichever machine is best when it comes."""
     lot = m[m[at.ORDER] + turn]
@@ -46,7 +46,7 @@ def _set_free(m: Memory, turn: int) -> None:
     m[at.CHANGED_FROM] = min(m[at.CHANGED_FROM], turn)
 
 
-@inner
+@called
 def _shift_order(m: Memory, job: int, distance: int) -> None:
     """Move all of an order's turns alike."""
     turns, order = m[at.TURNS], m[at.ORDER]
@@ -62,7 +62,7 @@ def _shift_order(m: Memory, job: int, distance: int) -> None:
             edge = target + step
 
 
-@inner
+@called
 def _take_machine(m: Memory, lot: int, machine: int) -> None:
     pick = 0
     for option in range(m[lot + at.OPTIONS], m[lot + at.OPTIONS_END], at.OPTION_SIZE):
@@ -71,7 +71,7 @@ def _take_machine(m: Memory, lot: int, machine: int) -> None:
     _write(m, lot + at.PICK, pick)
 
 
-@inner
+@called
 def _swap_orders(m: Memory, one: int, other: int) -> None:
     """Two orders with as many lots exchange their turns, machines and maintenances."""
     first, offset = m[one + at.FIRST_LOT], m[other + at.FIRST_LOT] - m[one + at.FIRST_LOT]
@@ -88,7 +88,7 @@ def _swap_orders(m: Memory, one: int, other: int) -> None:
         _write(m, lot + offset + at.SERVICE, service)
 
 
-@inner
+@called
 def _pressing_turn(m: Memory, random: Random) -> int:
     """Any turn, but more often one of an order that ends late."""
     best, most = 0, -2 * at.NEVER
@@ -102,7 +102,7 @@ def _pressing_turn(m: Memory, random: Random) -> int:
     return best
 
 
-@inner
+@called
 def _alter_lot(m: Memory, random: Random, turn: int) -> None:
     """Another machine for one of the turn's lots, or a maintenance before it or none."""
     lot = m[m[at.ORDER] + turn]
@@ -116,7 +116,7 @@ def _alter_lot(m: Memory, random: Random, turn: int) -> None:
     m[at.CHANGED_FROM] = min(m[at.CHANGED_FROM], turn)
 
 
-@inner
+@called
 def move(m: Memory, random: Random) -> None:
     """Make one change, and log it so that it can be taken back."""
     turns, order = m[at.TURNS], m[at.ORDER]
