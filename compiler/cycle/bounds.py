@@ -29,7 +29,7 @@ def _handover(line: Line, stage: int) -> int:
 
 
 def _least_setups(line: Line, matrix: Whole) -> int:
-    """Kinds that are linked by free changes form a family, which is entered and left at least once."""
+    """Kinds that free changes link form a family, which is entered and left at least once."""
     kinds, counts = np.unique(line.kinds, return_counts=True)
     costs = matrix[np.ix_(kinds, kinds)]
     costs = np.where(costs == FORBIDDEN, line.horizon + 1, costs)

@@ -45,5 +45,12 @@ def improve_cycle(
     return sequence(shop, True, start, effort, link)
 
 
+def warm() -> None:
+    """Compile and cache the kernels that lines with 32-bit times use."""
+    from .portfolio import compile_kernels
+
+    compile_kernels()
+
+
 def _makespan(timetable: Timetable) -> int:
     return max(placed.end for placed in timetable.tasks)

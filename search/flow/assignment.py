@@ -1,4 +1,4 @@
-"""Bounds from giving each job the cheapest successor of its own, whether or not they form a tour."""
+"""Bounds from giving each job a successor of its own, whether or not they form one tour."""
 
 from __future__ import annotations
 

@@ -14,34 +14,48 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .chain import REAL, Chain
-from .children import BACK, FRONT, SPARE_ROWS, Brood, Level, Pricing, expand, place
+from .children import BACK, FRONT, SPAN, SPARE_ROWS, Brood, Guides, Level, Pricing, expand, place
 from .lanes import LANES
 from .line import Whole
 from .rows import new_rows
 
-_SECONDS_PER_CELL = 3e-9  # one job on one machine, in all lanes
+_SECONDS_PER_CELL = 5e-9  # one job on one machine, in all lanes
 _SECONDS_PER_LEVEL = 6e-5
-_CELLS_PER_CALL = 5_000_000
-_MEMORY = 250_000_000  # bytes
+_SLICE = 0.02
+_MEMORY = 200_000_000  # bytes, for each thread
 
 
 class Style(NamedTuple):
     """How a beam branches and what it prefers."""
 
     sides: tuple[int, ...]  # at each node it takes the end with fewer children
-    waste: float  # the weight of idle time against the bound
+    credits: Guides  # by job, the reward for getting it placed
+    trust: float = 0.0  # the weight of the bound against idle time
+    urgency: float = 0.0  # at both ends: how much more a machine counts when it has no slack
     slope: float = 0.0  # at one end only: how much more the first machines count than the last
-    credit: float = 0.0  # at one end only: the reward for getting a long job placed
 
 
 class Found(NamedTuple):
     order: Whole | None  # None: nothing below the limit
+    makespan: int  # or else the limit
     exhaustive: bool
 
 
 def widest(chain: Chain) -> int:
     jobs, machines = chain.times.shape
-    return _MEMORY // (14 * jobs + 8 * machines * chain.times.itemsize + 200)
+    return _MEMORY // (18 * jobs + 8 * machines * chain.times.itemsize + 200)
+
+
+def work_per_width(chain: Chain, twins: Sequence[Sequence[int]], sides: int) -> float:
+    """About the most work that each further node of the width causes."""
+    return len(chain.times) * _work_per_node(chain, min(len(twins), len(twins) // 2 + 32), sides)
+
+
+def _work_per_node(chain: Chain, columns: int, sides: int) -> float:
+    cells = (-(-columns // LANES) * sides * (3 if chain.has_gaps else 1) + 4) * (
+        len(chain.traits) + 3
+    )
+    return cells * _SECONDS_PER_CELL
 
 
 def beam(
@@ -52,8 +66,9 @@ def beam(
     for depth in range(len(chain.times)):
         yield from search.descend(depth, limit)
         if not len(search.level.ends):
-            return Found(None, search.exhaustive)
-    return Found(search.best_order(), search.exhaustive)
+            return Found(None, limit, search.exhaustive)
+    makespan, order = search.best()
+    return Found(order if makespan < limit else None, min(makespan, limit), search.exhaustive)
 
 
 class _Beam:
@@ -65,6 +80,7 @@ class _Beam:
         self.real = np.flatnonzero(chain.traits & REAL)
         self.trail: list[tuple[NDArray[np.int32], ...]] = []  # by depth: parents, jobs and sides
         self.loads = chain.times.sum(axis=0, dtype=chain.times.dtype)
+        self.visit = 1 + int(chain.times[:, self.real].mean())
         self.level = Level(
             np.zeros((1, 2, 2, len(self.loads)), self.loads.dtype),
             np.full((1, 2), -1, np.int64),
@@ -87,48 +103,43 @@ class _Beam:
         times = chain.times[self.columns]
         self.rows = new_rows(chain, SPARE_ROWS + blocks)
         self.rows[SPARE_ROWS:] = times.reshape(blocks, LANES, -1).transpose(0, 2, 1)
-        self.credits = self._credits(times)
+        self.credits = self.style.credits[self.columns]
         self.guides = np.zeros((2, len(self.columns)), np.float32)
 
-    def _credits(self, times: Whole) -> NDArray[np.float32]:
-        return (self.style.credit * times.sum(axis=1)).astype(np.float32)
-
     def _pricing(self, depth: int, limit: int) -> Pricing:
-        chain, style = self.chain, self.style
-        done = (depth + 1) / len(chain.times)
+        style = self.style
+        to_do = 1 - (depth + 1) / len(self.chain.times)
+        slope = style.slope * to_do * (1 if style.sides == (FRONT,) else -1)
         weights = np.zeros(len(self.loads), np.float32)
-        relative = len(style.sides) == 2
-        if relative:
-            weights[self.real] = style.waste * (1 - done)
-        else:
-            slope = style.slope * (1 - done) * (1 if style.sides == (FRONT,) else -1)
-            weights[self.real] = style.waste * (1 + np.linspace(slope, -slope, len(self.real)))
-        sides = style.sides[depth : depth + 1] if relative and depth < 2 else style.sides
+        weights[self.real] = 1 + np.linspace(slope, -slope, len(self.real))
+        sides = style.sides[depth : depth + 1] or style.sides  # first one job at each end
         return Pricing(
             self.columns,
             self.loads,
-            weights,
-            self.credits,
-            self.guides,
-            done,
-            relative,
+            limit,
             sides[0],
             sides[-1],
-            limit,
+            style.trust * len(self.chain.times) / limit,
+            len(style.sides) == 2,
+            style.urgency * self.visit,
+            self.visit,
+            weights,
+            self.credits,
+            np.zeros_like(weights),
+            self.guides,
         )
 
     def descend(self, depth: int, limit: int) -> Generator[float]:
         """Replace the level by its best children."""
         level, brood, pricing = self.level, self.brood, self._pricing(depth, limit)
-        cells = (len(self.columns) // LANES * len(self.style.sides) + 3) * (len(self.loads) + 4)
-        cells *= 4 if self.chain.has_gaps else 1
+        price = _work_per_node(self.chain, len(self.columns), len(self.style.sides))
         node, count, cutoff = 0, 0, np.inf
         while node < len(level.ends):
-            nodes = node, min(len(level.ends), node + 1 + _CELLS_PER_CALL // cells)
+            nodes = node, min(len(level.ends), node + 1 + int(_SLICE / price))
             node, count = expand(self.chain, self.rows, level, pricing, brood, nodes, count, cutoff)
             if count > self.width:
                 count, cutoff = self.width, self._cull(count)
-            yield (node - nodes[0]) * cells * _SECONDS_PER_CELL
+            yield (node - nodes[0]) * price
         chosen = brood.moves.take(np.argsort(brood.guides[:count]), axis=0)
         parents, columns, sides = np.ascontiguousarray(chosen.T, np.int64)
         jobs = self.columns[columns]
@@ -149,14 +160,17 @@ class _Beam:
         self.exhaustive = False
         return float(guides[self.width - 1])
 
-    def best_order(self) -> Whole:
+    def best(self) -> tuple[int, Whole]:
         chain, level = self.chain, self.level
         middle = chain.gaps[chain.kinds[level.ends[:, FRONT]], chain.kinds[level.ends[:, BACK]]]
-        node = int((level.times[:, :, 0].sum(axis=1) + middle).max(axis=1).argmin())
+        makespans = (level.times[:, :, SPAN].sum(axis=1) + middle).max(axis=1)
+        node = int(makespans.argmin())
         front: list[int] = []
         back: list[int] = []
         for parents, jobs, at_back in reversed(self.trail):
             (back if at_back[node] else front).append(int(jobs[node]))
             node = parents[node]
         unused = {jobs[0]: iter(jobs) for jobs in self.twins}
-        return np.array([next(unused[job]) for job in front[::-1] + back], np.int64)
+        return int(makespans.min()), np.array(
+            [next(unused[job]) for job in front[::-1] + back], np.int64
+        )

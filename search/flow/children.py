@@ -29,7 +29,7 @@ from .rows import advance, inlined, lay
 
 Guides = NDArray[np.float32]
 FRONT, BACK = range(2)
-_SPAN, _WORK = range(2)
+SPAN, _WORK = range(2)
 _FREE, _GAPS, _REST, _LEAVES, SPARE_ROWS = range(1, 6)  # then a row for each block of columns
 _TIE = 1 / 16  # of two ends with as many children, the one with the higher bounds is better
 
@@ -37,23 +37,31 @@ _TIE = 1 / 16  # of two ends with as many children, the one with the higher boun
 class Level(NamedTuple):
     """The nodes of one depth."""
 
-    times: Times  # by node, side, _SPAN or _WORK, and machine
+    times: Times  # by node, side, SPAN or _WORK, and machine
     ends: Whole  # by node and side, the job placed last there, or -1
     left: NDArray[np.int32]  # by node and column, the jobs not yet placed
     credit: Guides  # by node
 
 
 class Pricing(NamedTuple):
+    """What a child's guide is made of. The lowest guides are kept."""
+
     columns: Whole  # a job of each column
     loads: Times  # by machine
-    weights: Guides  # of idle time, by machine
-    credits: Guides  # by column
-    guides: Guides  # of one node's children, by side and column
-    trust: float  # the weight of the bound
-    relative: bool  # idle time counts as a share of its end's length
+    limit: int
     first_side: int
     last_side: int
-    limit: int
+    trust: float  # the weight of the bound
+    # With `both_ends`, a machine counts by the shares of its two ends that are idle, times
+    # 1 + urgency / (near + its slack under the limit).
+    both_ends: bool
+    urgency: float
+    near: int
+    # Otherwise it counts by its idle time, and the jobs placed count against that.
+    weights: Guides  # by machine
+    credits: Guides  # by column
+    shares: Guides  # scratch, by machine
+    guides: Guides  # of one node's children, by side and column
 
 
 class Brood(NamedTuple):
@@ -67,46 +75,42 @@ class Brood(NamedTuple):
 def _price(
     chain: Chain, rows: Times, level: Level, pricing: Pricing, node: int, side: int
 ) -> float:
-    """Price the children at one end. The lower the result, the better that end is to branch on."""
-    times, weights, other = level.times, pricing.weights, 1 - side
-    base = -item(level.credit, (node,))
+    """Set the guides of the children at one end. Branch at the end with the lower result."""
+    times, weights, shares = level.times, pricing.weights, pricing.shares
     for machine in range(rows.shape[1]):
-        span = item(times, (node, other, _SPAN, machine))
-        idle = span - item(times, (node, other, _WORK, machine))
-        base += (
-            item(weights, (machine,))
-            * np.float32(idle + 1)
-            / np.float32(span + 1)
-            * pricing.relative
-        )
-        store(rows, (_FREE, machine), spread(times, (node, side, _SPAN, machine)))
+        span = item(times, (node, 1 - side, SPAN, machine))
+        idle = span - item(times, (node, 1 - side, _WORK, machine))
+        put(shares, (machine,), np.float32(idle + 1) / np.float32(span + 1))
+        store(rows, (_FREE, machine), spread(times, (node, side, SPAN, machine)))
         store(rows, (_REST, machine), filled(rows, idle + item(pricing.loads, (machine,))))
     end = chain.kinds[item(level.ends, (node, side))]
-    one, limit, breadth = filled(rows, 1), filled(rows, pricing.limit), filled(weights, 0)
+    zero, one, limit = filled(rows, 0), filled(rows, 1), filled(rows, pricing.limit)
+    urgency, breadth = filled(weights, pricing.urgency), filled(weights, 0)
+    near = filled(rows, pricing.near)
     for first in range(0, len(pricing.columns), LANES):
         block = SPARE_ROWS + first // LANES
         for lane in range(LANES * chain.has_gaps):
             kind = item(chain.kinds, (item(pricing.columns, (first + lane,)),))
             lay(rows, _GAPS, lane, chain.gaps[kind if side else end, end if side else kind])
         advance(chain.traits, rows, _FREE, _GAPS * chain.has_gaps, block, _LEAVES, side)
-        bound = if_less(load(level.left, (node, first)), filled(level.left, 1), limit, one - one)
-        waste = filled(weights, base) - load(pricing.credits, (first,))
+        bound = if_less(load(level.left, (node, first)), filled(level.left, 1), limit, zero)
+        guide = filled(weights, -item(level.credit, (node,))) - load(pricing.credits, (first,))
         for machine in range(rows.shape[1]):
             if item(chain.traits, (machine,)) & REAL:
                 leave = load(rows, (_LEAVES, machine))
-                lost = (
-                    leave
-                    - load(rows, (block, machine))
-                    - spread(times, (node, side, _WORK, machine))
-                )
-                bound = higher(bound, lost + load(rows, (_REST, machine)))
-                share = real(lost + one) * spread(weights, (machine,))
-                waste = waste + (share / real(leave + one) if pricing.relative else share)
-        guide = real(bound) * filled(weights, pricing.trust)
-        guide = guide + (waste * real(bound) if pricing.relative else waste)
+                work = spread(times, (node, side, _WORK, machine)) + load(rows, (block, machine))
+                needs = leave - work + load(rows, (_REST, machine))
+                bound, waste = higher(bound, needs), real(leave - work + one)
+                if pricing.both_ends:
+                    span, slack = real(leave + one), real(limit - needs + near)
+                    waste = waste + span * spread(shares, (machine,))
+                    guide = guide + waste * (slack + urgency) / (span * slack)
+                else:
+                    guide = guide + waste * spread(weights, (machine,))
+        guide = guide + real(bound) * filled(weights, pricing.trust)
         store(pricing.guides, (side, first), if_less(bound, limit, guide, filled(guide, np.inf)))
-        slack = filled(guide, 1) - real(bound) / real(limit) * filled(guide, _TIE)
-        breadth = if_less(bound, limit, breadth + slack, breadth)
+        vote = filled(guide, 1) - real(bound) * filled(guide, _TIE / pricing.limit)
+        breadth = if_less(bound, limit, breadth + vote, breadth)
     return total(breadth)
 
 
@@ -155,12 +159,12 @@ def place(chain: Chain, rows: Times, level: Level, jobs: Whole, sides: Whole) ->
         kind, end = item(chain.kinds, (job,)), chain.kinds[item(level.ends, (node, side))]
         before, after = (kind, end) if side else (end, kind)
         for machine in range(rows.shape[1]):
-            store(rows, (_FREE, machine), spread(times, (node, side, _SPAN, machine)))
+            store(rows, (_FREE, machine), spread(times, (node, side, SPAN, machine)))
             store(rows, (_GAPS, machine), spread(chain.gaps, (before, after, machine)))
             store(rows, (_REST, machine), spread(chain.times, (job, machine)))
         advance(chain.traits, rows, _FREE, _GAPS, _REST, _LEAVES, side)
         for machine in range(rows.shape[1]):
             work = item(times, (node, side, _WORK, machine)) + item(rows, (_REST, machine))
-            put(times, (node, side, _SPAN, machine), item(rows, (_LEAVES, machine)))
+            put(times, (node, side, SPAN, machine), item(rows, (_LEAVES, machine)))
             put(times, (node, side, _WORK, machine), work)
         put(level.ends, (node, side), job)

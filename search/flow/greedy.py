@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ..jit import Random, below, lean, uniform
-from .chain import REAL, Chain
+from .chain import REAL, TIGHT, Chain
 from .insertion import PASSES, Desk, evaluate, move, new_desk, reinsert
 from .lanes import LANES
 from .line import Whole
@@ -18,6 +18,8 @@ from .rows import inlined
 
 _CURRENT, _TRIAL, _BEST = range(3)
 _SECONDS_PER_CELL = 2.5e-9  # one job on one machine, in all lanes
+_REMOVED = 4  # jobs at most, in one round
+_HEAT = 0.04, 0.08  # as a share of a visit: with room between the machines, and with none
 _SLICE = 0.02
 _LONGEST_DESCENT = 200_000_000  # cells
 
@@ -30,8 +32,10 @@ class Walk:
         self._desk = new_desk(chain)
         self._orders = np.zeros((3, len(chain.times)), np.int64)
         self._values = np.full(3, chain.far, np.int64)
-        self.removed = 4
-        self.heat = 0.04 * float(chain.times[:, chain.traits[:-1] & REAL > 0].mean()) + 1e-9
+        blocking = bool((chain.traits[1:] & TIGHT).any() and (chain.traits[:-1] & REAL).all())
+        self._heat = (
+            _HEAT[blocking] * float(chain.times[:, chain.traits[:-1] & REAL > 0].mean()) + 1e-9
+        )
 
     @property
     def best(self) -> tuple[int, Whole]:
@@ -40,17 +44,17 @@ class Walk:
     def value(self, order: Whole) -> int:
         return evaluate(self._chain, self._desk.rows, order)[0]
 
-    def restart(self, value: int, order: Whole) -> None:
-        self._orders[:], self._values[:] = order, value
+    def restart(self, order: Whole) -> None:
+        self._orders[:], self._values[:] = order, self.value(order)
 
     def proceed(self) -> float:
         """Search for a moment, and return the work."""
         chain, desk = self._chain, self._desk
         price = _SECONDS_PER_CELL * (chain.times.shape[1] + 4) * (4 if chain.has_gaps else 1)
         desk.notes[PASSES] = 0
-        removed = min(self.removed, len(chain.times) - 2)
+        removed = min(_REMOVED, len(chain.times) - 1)
         passes = int(_SLICE / price)
-        _iterate(chain, desk, self._orders, self._values, removed, self.heat, passes, self._random)
+        _iterate(chain, desk, self._orders, self._values, removed, self._heat, passes, self._random)
         return float(desk.notes[PASSES]) * price
 
 

@@ -8,11 +8,12 @@ import numpy as np
 
 from ...ir.shop import Shop, Timetable
 from ...ir.solving import Effort, Link
-from ..drive import Best, drive
+from ..drive import drive
 from .bounds import johnson_bound
-from .chain import fits, offset, to_chain
+from .chain import Chain, fits, offset, to_chain
 from .construction import neh, profile_fitting
 from .line import Line, Whole, to_line
+from .record import Record
 from .timetable import to_timetable
 from .timing import cycle_time, earliest, repeating
 
@@ -36,8 +37,7 @@ class _Sequencing:
     def __init__(self, shop: Shop, line: Line, cyclic: bool, link: Link) -> None:
         self.shop, self.line, self.cyclic, self.link = shop, line, cyclic, link
         self.offset = offset(line, cyclic)
-        self.best: Best[Whole] = Best()  # it may have forbidden setups, at a high price
-        self.allowed: Best[Whole] = Best()
+        self.record = Record(line, cyclic, self.send_bound)
 
     def timetable(self, order: Whole) -> Timetable:
         timing = (repeating if self.cyclic else earliest)(self.line, order)
@@ -47,54 +47,51 @@ class _Sequencing:
         true = cycle_time(line, order) if self.cyclic else earliest(line, order).makespan
         return true - self.offset
 
-    def offer(self, value: int, order: Whole) -> None:
-        self.best.offer(value, order)
-        if value < self.allowed.value and self.line.allows(order, self.cyclic):
-            self.allowed.offer(value, order)
-
-    def prove(self, bound: int) -> None:
-        if bound > self.allowed.bound:
-            self.allowed.bound = bound
-            if self.shop.same_order and self.shop.exact:
-                self.link.send(int(bound) + self.offset)
+    def send_bound(self, bound: int) -> None:
+        if self.shop.same_order and self.shop.exact:
+            self.link.send(bound + self.offset)
 
     def settle(self, order: Whole) -> Timetable | None:
         """Time the only order there is."""
         if not self.line.allows(order, self.cyclic):
-            self.prove(self.line.horizon + 1)
+            self.record.prove(self.line.horizon + 1)
             return None
         timetable = self.timetable(order)
         self.link.send(timetable)
-        self.prove(self.value(self.line.relaxed(), order))
+        self.record.prove(self.value(self.line.relaxed(), order))
         return timetable
 
     def search(self, start: Timetable | None, effort: Effort) -> Timetable | None:
-        line = self.line
+        line, record = self.line, self.record
         chain = to_chain(line, self.cyclic) if fits(line) else None
-        orders = [np.arange(line.jobs) if chain is None else profile_fitting(chain)]
-        if start is not None:
-            orders.insert(0, self._order_of(start))
-        elif line.places.all() and line.jobs * line.times.size <= _MOST_NEH_CELLS:
-            orders.append(neh(line.times))
+        orders = self._first_orders(chain, start)
         for order in orders:
             if line.allows(order, self.cyclic):
-                self.offer(self.value(line, order), order)
-        first = None if self.allowed.solution is None else self.timetable(self.allowed.solution)
+                record.offer(self.value(line, order), order)
+        first = None if record.allowed.solution is None else self.timetable(record.allowed.solution)
         if first:
             self.link.send(first)
         if not self.cyclic:
-            self.prove(johnson_bound(line) - self.offset)
-        if chain is None or self.allowed.proved or effort.work == 0 or not effort.left:
+            record.prove(johnson_bound(line) - self.offset)
+        if chain is None or record.best.proved or effort.work == 0 or not effort.left:
             return first
-        self.best.offer(chain.far - 1, orders[0])
+        record.best.offer(chain.far - 1, orders[0])
 
         def work(thread: int) -> Iterator[float]:
-            from .portfolio import Portfolio
+            from .portfolio import Worker
 
-            portfolio = Portfolio(line, chain, self.best, self.offer, self.prove, effort)
-            yield from portfolio.search(thread)
+            return Worker(line, chain, record, effort, thread).search()
 
-        return drive(work, self.allowed, self.timetable, effort, self.link, len(self.shop.tasks))
+        size = len(self.shop.tasks)
+        return drive(work, record.allowed, self.timetable, effort, self.link, size)
+
+    def _first_orders(self, chain: Chain | None, start: Timetable | None) -> list[Whole]:
+        line = self.line
+        orders = [] if start is None else [self._order_of(start)]
+        orders.append(np.arange(line.jobs) if chain is None else profile_fitting(chain))
+        if line.places.all() and line.jobs * line.times.size <= _MOST_NEH_CELLS:
+            orders.append(neh(line.times))
+        return orders
 
     def _order_of(self, timetable: Timetable) -> Whole:
         """Its sequence, or else the order in which the jobs start."""

@@ -7,6 +7,7 @@ for the start and the end of the schedule.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from .line import Whole
 _NEIGHBOURS = 8
 _KICKS = 3
 _ROUNDS = 2000
-_SECONDS_PER_LOOK = 1.5e-7
+_SECONDS_PER_LOOK = 2e-7
 _TOUR, _PLACE, _SPARE, _QUEUE, _QUEUED, _CURRENT, _BEST = range(7)  # rows of `Tour.lists`
 _TRIAL_COST, _CURRENT_COST, _BEST_COST, _WAITING = range(4)
 
@@ -35,6 +36,18 @@ def distances(chain: Chain) -> Whole:
     return table
 
 
+def _neighbours(costs: Whole, twins: Sequence[Sequence[int]]) -> Whole:
+    """Each node's cheapest successors. Of many equal jobs, each node sees two of its own."""
+    nodes = np.arange(len(costs))
+    hidden = np.zeros(costs.shape, np.int8)
+    for jobs in twins:
+        if len(jobs) > 2:
+            hidden[:, jobs] = (nodes[:, None] + np.arange(len(jobs))) % len(jobs) >= 2
+    hidden[nodes, nodes] = 2
+    near = np.lexsort((costs, hidden))[:, : min(_NEIGHBOURS, len(costs) - 1)]
+    return np.take_along_axis(near, np.take_along_axis(costs, near, 1).argsort(kind="stable"), 1)
+
+
 class _State(NamedTuple):
     costs: Whole
     near: Whole  # by node, its cheapest successors
@@ -45,12 +58,16 @@ class _State(NamedTuple):
 class Tour:
     """One thread's way through the tours. It stands in for `greedy.Walk`."""
 
-    def __init__(self, least: int, reduced: Whole, random: Random) -> None:
-        size = len(reduced)
-        near = np.argsort(reduced, axis=1, kind="stable")[:, : min(_NEIGHBOURS, size - 1)].copy()
-        self._state = _State(reduced, near, np.zeros((7, size), np.int64), np.full(4, 2**61))
+    def __init__(
+        self, least: int, reduced: Whole, twins: Sequence[Sequence[int]], random: Random
+    ) -> None:
+        near = _neighbours(reduced, twins)
+        lists = np.zeros((7, len(near)), np.int64)
+        self._state = _State(reduced, near, lists, np.full(4, 2**61))
         self._least, self._random = least, random
-        self.heat = 0.2 * float(np.median(reduced[np.arange(size), near[:, :3][:, -1]])) + 1e-9
+        self._heat = (
+            0.15 * float(np.median(np.take_along_axis(reduced, near[:, :3], 1)[:, -1])) + 1e-9
+        )
 
     @property
     def best(self) -> tuple[int, Whole]:
@@ -62,14 +79,14 @@ class Tour:
         tour = np.append(order, len(order))
         return self._least + int(self._state.costs[tour, np.roll(tour, -1)].sum())
 
-    def restart(self, value: int, order: Whole) -> None:
+    def restart(self, order: Whole) -> None:
         _, _, lists, totals = self._state
-        lists[:], totals[:] = np.append(order, len(order)), value - self._least
+        lists[:], totals[:] = np.append(order, len(order)), self.value(order) - self._least
         lists[_QUEUED], totals[_WAITING] = 1, len(order) + 1
 
     def proceed(self) -> float:
         """Search for a moment, and return the work."""
-        return _iterate(self._state, self.heat, self._random) * _SECONDS_PER_LOOK
+        return _iterate(self._state, self._heat, self._random) * _SECONDS_PER_LOOK
 
 
 @inner
