@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -93,8 +93,3 @@ def cells(workload: Workload) -> list[Cell]:
     for routing in workload.routings:
         routings[number[routing.machines[0]]].append(routing)
     return [Cell(workload, *each) for each in zip(components, routings, strict=True)]
-
-
-def shared_machines(found: Iterable[Cell]) -> frozenset[int]:
-    """The machines of those components that have more than one."""
-    return frozenset(at for cell in found if len(cell.machines) > 1 for at in cell.machines)

@@ -109,11 +109,14 @@ def _attempt(
         model = _narrowed(run, model)
     fidelity = reduction.fidelity(apart)
     plan: Draft | None = None
+    seen: Floats | None = None
 
     def decode(values: Floats) -> Answer | None:
-        nonlocal plan
-        plan = None if for_bound else draft(model, values)
-        return plan.fitting() if plan else None
+        nonlocal plan, seen
+        if for_bound or (seen is not None and np.array_equal(values, seen)):
+            return None  # a solver sends its last solution twice: as news, and as its result
+        plan, seen = draft(model, values), values
+        return plan.fitting()
 
     hint = model.start_from if model.linear.integer.any() else None
     formulation = Formulation("", model.linear, fidelity, decode, Aggregation, BACKEND, hint)

@@ -193,7 +193,7 @@ def test_a_solvers_noise_is_cleaned(workers, name):
     assert verdict.measures["cost"] == pytest.approx(formulation.model.cost @ values, rel=1e-6)
 
 
-def test_a_larger_plan_in_whole_units_has_an_answer_from_its_first_model(solve):
+def test_a_larger_plan_in_whole_units_closes_a_gap(solve):
     steps = "product p{0} {{ step s on m takes {1}; demand {2}; backlog {3} }}\n"
     text = "".join(steps.format(at, 3 + at % 7, 9 + at, 5 + at % 4) for at in range(25))
     result = solve(
