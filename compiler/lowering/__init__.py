@@ -1,7 +1,8 @@
 """From a constraint model to a linear model with the same solutions.
 
 The passes, in order: `ranges` tightens the variables' bounds; `resources` and `circuits` restate
-the scheduling constraints as enforced rows; `rows` makes those linear, with big-Ms from the bounds.
+the scheduling constraints as enforced rows; `ties` adds rows that only strengthen; `rows` makes
+all of them linear, with big-Ms from the bounds.
 """
 
 from __future__ import annotations
@@ -10,9 +11,11 @@ from ...ir.constraint import Circuit, ConstraintModel, Cumulative, NoOverlap
 from ...ir.linear import LinearModel
 from ...ir.solving import Model
 from .circuits import lower_circuit
+from .orders import Orders
 from .ranges import interval_rows, tightened
 from .resources import Resources
 from .rows import Rows
+from .ties import tie_orders
 
 _INTERVALS = "An interval that is present ends its size after its start."
 
@@ -20,7 +23,8 @@ _INTERVALS = "An interval that is present ends its size after its start."
 def lower(model: ConstraintModel) -> LinearModel:
     """The first columns are the model's variables, in order."""
     rows = Rows(model, tightened(model))
-    resources = Resources(rows)
+    orders = Orders(rows)
+    resources = Resources(rows, orders)
     for interval in model.intervals:
         for row in interval_rows(interval):
             rows.family(f"{interval.family}_span", _INTERVALS).add(*row)
@@ -35,6 +39,7 @@ def lower(model: ConstraintModel) -> LinearModel:
                 lower_circuit(rows, family, constraint)
             else:
                 family.add(*constraint)
+    tie_orders(rows, orders)
     return rows.build()
 
 

@@ -37,6 +37,16 @@ class Orders:
             self._known[a, b, key], self._known[b, a, key] = order, order[::-1]
         return self._known[a, b, key]
 
+    def first(self, a: Interval, b: Interval) -> Lit | None:
+        """The literal, if there is one, that is true just if both are present and `a` is first."""
+        if min(self._rows.least(a.size), self._rows.least(b.size)) <= 0:
+            return None
+        return self._known.get((a, b, _presence(a, b)), (None, None))[0]
+
+    def always(self, a: Interval, b: Interval) -> bool:
+        """Does the model put `a` first whenever both are present?"""
+        return any(_presence(a, b).issuperset(c) for c in self._causes((a.end <= b.start).left))
+
     def _causes(self, left: Expr) -> list[When]:
         """Conditions under which the model says that this sum is at most 0."""
         stated = self._stated.get(frozenset(left.terms.items()), ())
@@ -79,3 +89,7 @@ class Orders:
         for lit in when:
             choice.add(names[0], total(order) <= lit)
         return order
+
+
+def _presence(a: Interval, b: Interval) -> frozenset[Lit]:
+    return frozenset(filter(None, (a.present, b.present)))

@@ -26,10 +26,10 @@ class _Use(NamedTuple):
 
 
 class Resources:
-    def __init__(self, rows: Rows) -> None:
+    def __init__(self, rows: Rows, orders: Orders) -> None:
         self._rows = rows
         self._empty: dict[Interval, Lit] = {}
-        self._orders = Orders(rows)
+        self._orders = orders
 
     def no_overlap(self, family: RowFamily, constraint: NoOverlap) -> None:
         self._sequence(family, constraint.labels, self._present(constraint.intervals))

@@ -1,4 +1,5 @@
 import itertools
+import random
 
 import numpy as np
 import pytest
@@ -6,7 +7,8 @@ import pytest
 from plantc.backends.matrix import holds
 from plantc.compiler.lowering import for_format, lower
 from plantc.compiler.lowering.ranges import tightened
-from plantc.ir.constraint import ConstraintBuilder
+from plantc.ir.constraint import Arc, ConstraintBuilder
+from plantc.ir.expression import total
 from plantc.ir.linear import LinearModel
 from tests.backends.models import optimum, random_model, satisfies
 from tests.backends.solving import run
@@ -108,3 +110,35 @@ def test_only_minizinc_takes_the_model_as_it_is():
     model = random_model(0)
     assert for_format(model, "mzn") is model
     assert isinstance(for_format(model, "lp"), LinearModel)
+
+
+def changeovers(seed):
+    """One machine with a tour through optional work, and a cleaning before some of it."""
+    rng, builder = random.Random(seed), ConstraintBuilder("changeovers")
+    rule, work, others, costs = builder.rule("machine", "One at a time."), [], [], []
+    arcs = [Arc(0, 0, builder.boolean("unused", ()))]
+    for node in range(1, 5):
+        labels, size = (str(node),), rng.randint(0, 4)
+        start = builder.integer("start", labels, rng.randint(0, 4), rng.randint(8, 20))
+        on = builder.boolean("on", labels) if rng.random() < 0.6 else None
+        work.append(builder.interval("work", labels, start, size, start + size, on))
+        arcs += [Arc(node, node, ~on)] if on else []
+        cleaning, cleans = builder.integer("cleaning", labels, 0, 20), builder.boolean("c", labels)
+        others.append(builder.interval("cleaning", labels, cleaning, 2, cleaning + 2, cleans))
+        rule.row(labels, cleaning + 2 <= start, cleans)
+        costs += [start * rng.randint(-1, 3), ~cleans * rng.randint(0, 9), ~on * 30 if on else 0]
+    for tail, head in itertools.permutations(range(5), 2):
+        arcs.append(Arc(tail, head, chosen := builder.boolean("next", (str(tail), str(head)))))
+        if tail and head:
+            rule.row((), work[tail - 1].end + rng.randint(0, 2) <= work[head - 1].start, chosen)
+    rule.no_overlap((), work + others)
+    rule.circuit((), arcs, work)
+    return builder.build(total(costs))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_rows_that_tie_orders_keep_the_optimum(seed, workers):
+    model = changeovers(seed)
+    linear = lower(model)
+    assert {"machine_chain", "machine_neighbours"} <= {each.name for each in linear.row_families}
+    assert agrees(run(workers, "cpsat", linear), model, run(workers, "cpsat", model).objective)
