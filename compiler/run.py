@@ -56,27 +56,28 @@ class Run:
         self._proofs: list[tuple[float, float]] = []  # bounds, each with its possible error
         self._lock = threading.RLock()
 
-    def offer(self, answer: Answer, source: str) -> bool:
+    def offer(self, answer: Answer, source: str, *, wins_ties: bool = False) -> bool:
         """Check an answer, and keep it if it is the best so far."""
         with self.session.phase("check"):
             verdict = check(self.plant, self.question, answer)
         if verdict.broken:
             self.fail(SolverError(f"an answer of {source} failed the check: {verdict.broken[0]}"))
             return False
-        return self.adopt(Best(0.0, answer, verdict, source))
+        return self.adopt(Best(0.0, answer, verdict, source), wins_ties)
 
-    def adopt(self, best: Best) -> bool:
+    def adopt(self, best: Best, wins_ties: bool = False) -> bool:
         """Take over an answer that was checked against this plant, perhaps for another goal."""
         if not self.goal.admits(best.verdict.measures):
             return False
         value = self.goal.value(best.verdict.measures)
         with self._lock:
-            if self.best and value >= self.best.value - noise(value):
+            margin = noise(value) if wins_ties else -noise(value)
+            if self.best and value >= self.best.value + margin:
                 return False
             self.best = best._replace(value=value)
             self._drop_false_proofs()
         if self.parent:
-            self.parent.adopt(best)
+            self.parent.adopt(best, wins_ties)
         return True
 
     def prove(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any, Literal, NamedTuple
@@ -101,13 +101,24 @@ class Result:
         if not rows:
             return []
         fields = rows[0]._fields
-        table = [dict(zip(fields, map(tidy, row), strict=True)) for row in rows]
+        # By column, since most columns hold no number to tidy.
+        columns = [_plain(column) for column in zip(*rows, strict=True)]
+        table = [dict(zip(fields, row, strict=True)) for row in zip(*columns, strict=True)]
         if self.plant.start and "start" in fields:
             for row in table:
                 for key in ("start", "end"):
                     date = self.date(row[key])
                     row[f"{key}_date"] = date.isoformat() if date else None
         return table
+
+
+def _plain(column: Sequence[Any]) -> Iterable[Any]:
+    if isinstance(column[0], Mapping):
+        return map(dict, column)
+    if isinstance(column[0], str):
+        return column
+    tidied = {value: tidy(value) for value in set(column)}
+    return map(tidied.__getitem__, column)
 
 
 def tidy(value: Any) -> Any:

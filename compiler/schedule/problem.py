@@ -90,6 +90,17 @@ class Problem:
             timetable = dispatched(self.shop, self.run.goal, self.routes)
         self.offer(timetable)
 
+    def tidy(self) -> None:
+        """A solver leaves whatever the objective does not see: late starts, needless stops."""
+        run, timetable = self.run, self.best()
+        if not (run.best and timetable) or run.best.source == SEARCH:
+            return
+        if len(self.shop.tasks) <= _FIRST_LOTS:
+            for tidier in dispatch.tidied(self.shop, aim_of(run.goal), timetable):
+                answer = to_answer(run.plant, self.shop, tidier)
+                if run.offer(answer, run.best.source, wins_ties=True):
+                    return
+
     def solve_routes(self) -> None:
         """Where no rule of thumb finds a loading, the solver does, or shows that there is none."""
         run = self.run

@@ -28,21 +28,20 @@ _STALL = 5.0  # seconds without a gain, after which a small model gets every cor
 
 
 def solve_shop(run: Run, shop: Shop) -> None:
-    if run.options.backend not in ("auto", SEARCH):
-        _by_named_solver(run, shop)
-        return
-    strategy = _Strategy(Problem(run, shop))
-    strategy.begin()
-    if run.options.cores == 1:
-        strategy.in_turns()
-    else:
-        strategy.side_by_side()
-
-
-def _by_named_solver(run: Run, shop: Shop) -> None:
-    """A dispatched schedule sets the horizon and the start. It is the answer if none follows."""
-    warm_up(run, SOLVER)
     problem = Problem(run, shop)
+    if run.options.backend in ("auto", SEARCH):
+        strategy = _Strategy(problem)
+        strategy.begin()
+        (strategy.in_turns if run.options.cores == 1 else strategy.side_by_side)()
+    else:
+        _by_named_solver(problem)
+    problem.tidy()
+
+
+def _by_named_solver(problem: Problem) -> None:
+    """A dispatched schedule sets the horizon and the start. It is the answer if none follows."""
+    run, shop = problem.run, problem.shop
+    warm_up(run, SOLVER)
     start = run.best
     if not start and (timetable := dispatched(shop, run.goal, problem.routes)):
         answer = to_answer(run.plant, shop, timetable)

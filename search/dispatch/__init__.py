@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ...ir.shop import Shop, Timetable
@@ -11,15 +12,14 @@ from ...ir.solving import Effort, Link
 from ..drive import Best, drive
 from .builder import constructions
 from .packing import Packed
-from .placing import decode
-from .reading import imitate, read_timetable
+from .reading import imitate, pack_like, read_timetable
 from .routing import find_routes
 from .scoring import OBJECTIVE, Aim, measure, weigh
 
 if TYPE_CHECKING:
     from .annealing import Genes
 
-__all__ = ["Aim", "build", "find_routes", "improve"]
+__all__ = ["Aim", "build", "find_routes", "improve", "tidied"]
 
 _LOTS_BUILT = 30_000  # about a second of building
 
@@ -42,6 +42,16 @@ def build(shop: Shop, aim: Aim, routes: Sequence[int], lots: int) -> Timetable |
         if lots < len(packed.lot_tasks):
             break
     return read_timetable(packed, best) if best else None
+
+
+def tidied(shop: Shop, aim: Aim, timetable: Timetable) -> Iterator[Timetable]:
+    """The same machines and order with nothing later than it need be: first with only the
+    maintenances that are called for, then with those that the timetable has."""
+    packed = pack_like(shop, aim, timetable)
+    for stops in [(), timetable.maintenance] if timetable.maintenance else [()]:
+        m = imitate(packed, replace(timetable, maintenance=stops))
+        if not _rated(packed, m)[0]:
+            yield read_timetable(packed, m)
 
 
 def improve(
@@ -87,10 +97,8 @@ def _starting_point(
 ) -> tuple[Packed, list[int]]:
     best, least = None, (math.inf, math.inf)
     if start:
-        placed = sorted(start.tasks)
-        starts = [2 * p.start + (p.end > p.start) for p in placed]
-        packed = Packed(shop, aim, [p.machine for p in placed], starts)
-        decode(best := imitate(packed, start), 0)
+        packed = pack_like(shop, aim, start)
+        best = imitate(packed, start)
         least = _rated(packed, best)
     else:
         packed = Packed(shop, aim, routes)

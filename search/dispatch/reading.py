@@ -5,9 +5,11 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections import defaultdict
 
-from ...ir.shop import Busy, Placed, Timetable
+from ...ir.shop import Busy, Placed, Shop, Timetable
 from . import layout as at
 from .packing import Packed
+from .placing import decode
+from .scoring import Aim
 from .timeline import finish
 
 
@@ -36,8 +38,15 @@ def read_timetable(packed: Packed, m: list[int]) -> Timetable:
     return Timetable(tasks, setups, maintenance, sequence)
 
 
+def pack_like(shop: Shop, aim: Aim, timetable: Timetable) -> Packed:
+    """With the timetable's stages, loading, and order of each order's steps."""
+    placed = sorted(timetable.tasks)
+    starts = [2 * p.start + (p.end > p.start) for p in placed]
+    return Packed(shop, aim, [p.machine for p in placed], starts)
+
+
 def imitate(packed: Packed, timetable: Timetable) -> list[int]:
-    """A memory whose turns, machines and maintenances follow the timetable."""
+    """A placed memory whose turns, machines and maintenances follow the timetable."""
     m = packed.memory.copy()
     rows = {placed.task: (placed, number) for number, placed in enumerate(timetable.tasks)}
     queues: dict[int, list[tuple[int, int]]] = defaultdict(list)
@@ -63,4 +72,5 @@ def imitate(packed: Packed, timetable: Timetable) -> list[int]:
                 keys[m[packed.jobs[job] + at.FIRST_LOT]] = turn, 0, 0
     turns = slice(m[at.ORDER], m[at.ORDER] + m[at.TURNS])
     m[turns] = sorted(m[turns], key=keys.__getitem__)
+    decode(m, 0)
     return m

@@ -47,8 +47,9 @@ def _tour(ways: Sequence[Succession], values: Sequence[int]) -> Iterator[Success
     following = {way.first: way for way in ways if way.chosen.value(values)}
     stay: Stay | None = None
     while stay in following:
-        yield following[stay]
-        stay = following[stay].second
+        way = following.pop(stay)  # so that even a damaged solution's circle ends
+        yield way
+        stay = way.second
 
 
 def _sequence(model: Variables, values: Sequence[int], machines: Sequence[int]) -> list[int] | None:

@@ -222,3 +222,14 @@ def test_machines_with_setups_are_not_pooled():
     (component,) = plantc.explain(plantc.loads(text)).aggregation.components
     assert not component.exact
     assert "m1 stays apart: it has setups" in component.reason
+
+
+@pytest.mark.parametrize("backend", ["cpsat", "scip", "highs"])
+def test_nothing_is_later_than_it_need_be_and_no_stop_is_needless(solve, backend):
+    text = """machine m; machine n; maintenance m { takes 1; every 100 }
+    product p { step s on m takes 2 }; product long { step s on n takes 50 }
+    order o[1..3] { product p }; order long { product long }
+    schedule { }"""
+    answer = solve(text, backend=backend).answer
+    assert [row.start for row in answer.steps if row.machine == "m"] == [0, 2, 4]
+    assert not answer.maintenance
