@@ -14,6 +14,17 @@ from .packages import package_version
 
 _INTERIOR_FROM = 20_000  # terms; from here the interior-point method beats the simplex method
 _LIMITS = ("kTimeLimit", "kIterationLimit", "kSolutionLimit", "kInterrupt", "kHighsInterrupt")
+_SEARCH_MORE_AND_CUT_LESS = {
+    "mip_pscost_minreliable": 0,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 1,
+    "mip_lp_age_limit": 2,
+    "mip_allow_restart": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 class Highs(FloatingBackend):
@@ -67,7 +78,7 @@ def _options(attempt: Attempt) -> dict[str, object]:
         "primal_feasibility_tolerance": attempt.tolerance,
     }
     if is_sequencing(attempt.model):
-        options["mip_pscost_minreliable"] = 0
+        options |= _SEARCH_MORE_AND_CUT_LESS
     if effort.work is not None:
         options["mip_max_nodes"] = min(math.ceil(effort.work * NODES_PER_WORK), 2**31 - 1)
     return options
