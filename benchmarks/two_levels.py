@@ -10,6 +10,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from plantc import dsl
+from plantc.backends.registry import find
 from plantc.backends.workers import Workers
 from plantc.compiler import pipeline
 from plantc.compiler.options import Options
@@ -104,14 +105,15 @@ def _above(value: float | None, reference: float | None) -> float | None:
 
 
 def run(settings: Settings) -> list[Table]:
-    sizes, count, limit = (SIZES[:1], 1, 0.5) if settings.quick else (SIZES, 3, 1.2)
+    sizes, count, limit = (SIZES[:1], 1, 1.0) if settings.quick else (SIZES, 3, 1.2)
     with Workers() as workers:
+        workers.prepare("cpsat", find("cpsat").imports)
         trials = [
             [_trial(line_text(size, seed), workers, limit) for seed in range(count)]
             for size in sizes
         ]
     setting = (
-        f"{count} generated line(s) of each size, where Magiera has 25 that are not published. "
+        f"Generated lines: {count} of each size, where Magiera has 25 that are not published. "
         f"Each solve has {limit:g} s, in one program whose solver processes stay up."
     )
     return [_indicators(trials, setting), _gains(trials, setting), _largest(settings, sizes[-1])]
@@ -132,7 +134,10 @@ def _indicators(trials: Sequence[Sequence[Trial]], setting: str) -> Table:
     ours = {key: [_mean(t.indicator(*key) for t in group) for group in trials] for key in PUBLISHED}
     rows = [
         [f"{letter} at λ = {weight:g}"]
-        + [f"{a:.1f} ({b})" for a, b in zip(ours[letter, weight], published, strict=False)]
+        + [
+            f"{'no answer' if math.isnan(a) else round(a, 1)} ({b})"
+            for a, b in zip(ours[letter, weight], published, strict=False)
+        ]
         for (letter, weight), published in PUBLISHED.items()
     ]
     balances = [result for group in trials for t in group for result in t.balances.values()]
@@ -149,27 +154,31 @@ def _indicators(trials: Sequence[Sequence[Trial]], setting: str) -> Table:
 
 def differences(ours: Mapping[Indicator, Sequence[float]]) -> str:
     """Where our figures move otherwise than his: with the size, and with the weight."""
-    found = []
-    for (letter, weight), values in ours.items():
-        his = PUBLISHED[letter, weight]
-        if len(values) > 1 and (mine := _trend(values[0], values[-1])) != _trend(his[0], his[-1]):
-            found.append(
-                f"from the smallest size to the largest, {letter} at λ = {weight:g} {mine}"
-            )
-    for higher, lower in pairwise(PUBLISHED):
-        if higher[0] == lower[0]:
-            mine = _trend(fmean(ours[higher]), fmean(ours[lower]))
-            if mine != _trend(fmean(PUBLISHED[higher]), fmean(PUBLISHED[lower])):
-                found.append(f"from λ = {higher[1]:g} to {lower[1]:g}, {higher[0]} {mine}")
-    if not found:
-        return "Our trends agree with his."
-    return f"Our trends differ from his here: {'; '.join(found)}."
+    trends = [
+        (
+            f"{key[0]} at λ = {key[1]:g}, from the smallest size to the largest,",
+            values[-1] - values[0],
+            PUBLISHED[key][-1] - PUBLISHED[key][0],
+        )
+        for key, values in ours.items()
+        if len(values) > 1
+    ]
+    trends += [
+        (
+            f"{a[0]}, from λ = {a[1]:g} to {b[1]:g},",
+            fmean(ours[b]) - fmean(ours[a]),
+            fmean(PUBLISHED[b]) - fmean(PUBLISHED[a]),
+        )
+        for a, b in pairwise(PUBLISHED)
+        if a[0] == b[0]
+    ]
+    known = [(what, _trend(a), _trend(b)) for what, a, b in trends if not math.isnan(a)]
+    other = [f" Our {what} {a} where his {b}." for what, a, b in known if a != b]
+    return f"{len(known) - len(other)} of {len(known)} trends agree with his.{''.join(other)}"
 
 
-def _trend(first: float, second: float) -> str:
-    if math.isnan(first + second):
-        return "is not known"
-    return "stays level" if abs(second - first) < 0.05 else "rises" if second > first else "falls"
+def _trend(change: float) -> str:
+    return "stays level" if abs(change) < 0.05 else "rises" if change > 0 else "falls"
 
 
 def _gains(trials: Sequence[Sequence[Trial]], setting: str) -> Table:

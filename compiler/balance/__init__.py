@@ -34,10 +34,16 @@ def solve(run: Run) -> None:
         line = to_line(run.plant)
     if backend in ("auto", SEARCH):
         _construct(run, line)
-    if backend == "auto" and run.best and sum(map(choices, line.lots)) > _LARGEST:
+    if backend == "auto" and run.best and _size(run, line) > _LARGEST:
         run.session.note("the line is too large for a model; name a `--backend` to insist on one")
     elif backend != SEARCH and not run.over:
         _solve_models(run, line)
+
+
+def _size(run: Run, line: Line) -> int:
+    """About the number of variables. Counted orders take as many as one."""
+    counted = run.options.aggregate != "off"
+    return sum(choices(lot) // (len(lot.orders) if counted else 1) for lot in line.lots)
 
 
 def _construct(run: Run, line: Line) -> None:

@@ -54,6 +54,6 @@ def _least_bottleneck(line: Line) -> Fraction:
     for first, last in product({span[0] for span in confined}, {span[1] for span in confined}):
         if members := [station for station in stations if first <= station.stage <= last]:
             work = sum(time for (a, b), time in confined.items() if first <= a and b <= last)
-            work += sum(station.down for station in members)
-            loads.append(work / sum((station.reliability for station in members), ZERO))
+            down = sum(station.down for station in members)
+            loads.append((work + down) / sum((station.reliability for station in members), ZERO))
     return max(loads, default=ZERO)

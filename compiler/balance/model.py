@@ -9,6 +9,7 @@ from fractions import Fraction
 from ...ir.answer import Answer
 from ...ir.constraint import ConstraintBuilder
 from ...ir.expression import Expr, Lit, total
+from ...ir.limits import check_model
 from ...ir.linear import Floats
 from ...ir.plant import ZERO
 from ..facts.tools import choose_loading
@@ -76,10 +77,17 @@ class BalanceModel:
             lot.recipe: possible_visits(line, lot.tasks, room[lot.recipe])
             for lot in (line.recipes if self._aggregate else ())
         }
+        counted = [
+            (lot, visits if visits is None or len(visits) <= _affordable(lot) else None)
+            for lot in line.lots
+            if lot.tasks
+            for visits in (networks.get(lot.recipe),)
+        ]
+        size = sum(2 * choices(lot) if visits is None else len(visits) for lot, visits in counted)
+        check_model(size, line.plant.question().origin.place)
         routings: list[Routing] = []
-        for lot in (lot for lot in line.lots if lot.tasks):
-            visits = networks.get(lot.recipe)
-            if visits is not None and len(visits) <= _affordable(lot):
+        for lot, visits in counted:
+            if visits is not None:
                 routings.append(CountedRoutes(builder, line, lot, visits))
             else:
                 routings += (SingleRoute(builder, line, lot, order) for order in lot.orders)

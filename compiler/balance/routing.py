@@ -13,11 +13,11 @@ from .network import Visit
 
 
 class Use(NamedTuple):
-    """`count` of the orders do these tasks on this machine."""
+    """So many orders do these tasks on this machine."""
 
     machine: int
     tasks: tuple[int, ...]
-    count: Expr
+    orders: Expr
 
 
 class SingleRoute:
@@ -98,7 +98,7 @@ class CountedRoutes:
             for visit, count in self._counts.items()
             if visit.machine is not None
         ]
-        self.visits = total(use.count for use in self.uses)
+        self.visits = total(use.orders for use in self.uses)
         self._leaving: dict[tuple[int, int], list[Visit]] = defaultdict(list, {(0, 0): []})
         arriving: dict[tuple[int, int], list[Expr]] = defaultdict(list)
         arriving[0, 0].append(expr(len(lot.orders)))

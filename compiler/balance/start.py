@@ -11,6 +11,8 @@ from ..goal import Goal
 from .line import Line, Lot, Routes
 
 _ATTEMPTS = 60  # at a loading that gives every product a route
+_BUNDLES = 100  # the most that equal orders are routed in
+_MANY = 2000  # routes to find, which take some seconds
 _PASSES = (6, 12, 24, 24)  # for each pass, how steeply a machine's price rises with its load
 
 
@@ -29,13 +31,25 @@ def first_routes(line: Line, goal: Goal, target: float, seed: int) -> Iterator[R
     `target` is a guess at the bottleneck.
     """
     rng = random.Random(seed)
-    routers = (_Router(line, goal, target) for _ in range(_ATTEMPTS))
+    attempts = max(2, min(_ATTEMPTS, _MANY // max(1, len(line.recipes))))
+    routers = (_Router(line, goal, target) for _ in range(attempts))
     router = next((router for router in routers if router.equip(rng)), None)
     if router is None:
         return
+    bundles = [bundle for lot in line.lots for bundle in _bundles(lot)]
+    if len(bundles) > _MANY:
+        yield {order: router.fallback[lot.recipe] for lot in line.lots for order in lot.orders}
     for steepness in _PASSES:
-        router.reroute(steepness)
-        yield dict(router.routes)
+        router.reroute(bundles, steepness)
+        yield {order: router.routes[lot.name] for lot in bundles for order in lot.orders}
+
+
+def _bundles(lot: Lot) -> Iterator[Lot]:
+    """Equal orders that share a route. A bundle's quantity is that of them all."""
+    count = min(len(lot.orders), _BUNDLES)
+    for number in range(count):
+        orders = lot.orders[number::count]
+        yield lot._replace(name=orders[0], orders=orders, quantity=lot.quantity * len(orders))
 
 
 class _Router:
@@ -56,7 +70,7 @@ class _Router:
             ]
             for lot in line.recipes
         }
-        self._fallback: dict[int, Sequence[int]] = {}
+        self.fallback: dict[int, Sequence[int]] = {}
 
     def equip(self, rng: random.Random) -> bool:
         """Load few tools, so that every product has a route to fall back on."""
@@ -64,24 +78,23 @@ class _Router:
             route = self._cheapest(lot, [1 + rng.random() for _ in self._loads])
             if route is None:
                 return False
-            self._fallback[lot.recipe] = route
+            self.fallback[lot.recipe] = route
             self._hold(lot, route, 1)
         return True
 
-    def reroute(self, steepness: int) -> None:
-        """Take each order off the line and put it back, the longest first."""
+    def reroute(self, bundles: Sequence[Lot], steepness: int) -> None:
+        """Take each bundle off the line and put it back, the longest first."""
         self._steepness = steepness
         first = not self.routes
-        for lot in sorted(self._line.lots, key=self._length, reverse=True):
-            for order in lot.orders:
-                if not first:
-                    self._place(lot, self.routes[order], -1)
-                route = self._cheapest(lot) or self.routes.get(order, self._fallback[lot.recipe])
-                self.routes[order] = route
-                self._place(lot, route, 1)
+        for lot in sorted(bundles, key=self._length, reverse=True):
+            if not first:
+                self._place(lot, self.routes[lot.name], -1)
+            route = self._cheapest(lot) or self.routes.get(lot.name, self.fallback[lot.recipe])
+            self.routes[lot.name] = route
+            self._place(lot, route, 1)
         if first:
             for lot in self._line.recipes:
-                self._hold(lot, self._fallback[lot.recipe], -1)
+                self._hold(lot, self.fallback[lot.recipe], -1)
         self._target = max(self._loads, default=0.0) or 1.0
 
     def _length(self, lot: Lot) -> float:
@@ -100,6 +113,7 @@ class _Router:
     def _cheapest(self, lot: Lot, tool_prices: Sequence[float] = ()) -> tuple[int, ...] | None:
         """Each task stays on the last one's machine or moves on to a later stage."""
         stations, quantity = self._line.stations, float(lot.quantity)
+        per_visit = self._per_visit * len(lot.orders)
         ends = {-1: _Partial(0.0, (), 0.0, frozenset())}
         for task, loads in zip(lot.tasks, self._unit_loads[lot.recipe], strict=True):
             ranked = sorted(
@@ -110,7 +124,7 @@ class _Router:
                 sources = [ends[machine]] if machine in ends else []
                 for end, stage in ranked:
                     if stage < stations[machine].stage:
-                        fresh = end.cost + self._per_visit, end.route, self._loads[machine]
+                        fresh = end.cost + per_visit, end.route, self._loads[machine]
                         sources.append(_Partial(*fresh, end.added))
                         break
                 steps = (

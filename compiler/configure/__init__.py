@@ -64,10 +64,12 @@ def _search_and_prove(run: Run, shop: PressShop) -> None:
     searches = [partial(_search, run, shop, aim, start, number) for number in range(cores)]
     if run.over:
         return
-    if run.options.backend == SEARCH or not _worth_a_model(run, _frame(run, shop)):
+    frame = _frame(run, shop)
+    pooled = _pooled(run, frame)
+    if run.options.backend == SEARCH or not (pooled or detailed_size(frame) <= _LARGEST):
         run.together(*searches)
     else:
-        warm_up(run, "highs" if _pooled(run, _frame(run, shop)) else "cpsat")
+        warm_up(run, "highs" if pooled else "cpsat")
         _search(run, shop, aim, start, cores, size * (_FIRST_SEARCH if cores > 1 else _ONLY_SEARCH))
         threads = (cores + 1) // 2
         run.together(partial(_solve_model, run, shop, threads), *searches[threads:])
@@ -93,12 +95,11 @@ def _solve_model(run: Run, shop: PressShop, threads: int) -> None:
     if run.over:
         return
     with run.session.phase("formulate"):
-        frame = _frame(run, shop)
+        whole = chosen_backend(run, "cpsat").name == "cpsat"
+        frame = _frame(run, shop, _WHOLE if whole else PORTABLE)
     if durations := _pooled(run, frame):
         prove_pooled(run, frame, durations, run.effort(threads=threads))
         return
-    if chosen_backend(run, "cpsat").name == "cpsat":
-        frame = _frame(run, shop, _WHOLE)
     with run.session.phase("formulate"):
         formulation = detailed_formulation(frame, run.options.aggregate != "off")
     solve_formulation(run, formulation, run.effort(threads=threads))
@@ -111,10 +112,6 @@ def _frame(run: Run, shop: PressShop, ticks: int = PORTABLE) -> Frame:
 
 def _pooled(run: Run, frame: Frame) -> Mapping[int, int] | None:
     """The durations, if the pooled models are the way to a proof."""
-    if run.options.aggregate == "off" or not frame.exact or not frame.repetitive:
-        return None
-    return poolable_durations(frame)
-
-
-def _worth_a_model(run: Run, frame: Frame) -> bool:
-    return detailed_size(frame) <= _LARGEST or bool(_pooled(run, frame))
+    coarse = frame.exact and frame.most.makespan <= PORTABLE
+    wanted = run.options.aggregate != "off" and frame.repetitive
+    return poolable_durations(frame) if coarse and wanted else None

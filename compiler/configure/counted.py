@@ -16,7 +16,7 @@ from ...ir.linear import Floats
 from ...search.configure.presses import Layout
 from .durations import Slot
 from .frame import Frame
-from .lines import share_out
+from .lines import Share, share_out
 from .products import ProductFlow
 
 
@@ -32,7 +32,9 @@ class CountedModel:
             for at, slot in enumerate(slots)
         ]
         durations = list(dict.fromkeys(slot.duration for slot in slots))
-        self._lines = [share_out(builder, frame, each, durations, makespan) for each in frame.twins]
+        self._lines = [
+            share_out(builder, frame, Share(each, durations, makespan)) for each in frame.twins
+        ]
         self._products = [ProductFlow(builder, frame, kind, slots) for kind in frame.kinds]
         self._run_on_lines(durations)
         self._use_slots_in_order()

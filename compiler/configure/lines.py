@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from ...ir.constraint import ConstraintBuilder
 from ...ir.expression import Expr, total
@@ -13,17 +14,19 @@ from .frame import Frame
 _MOST_ARCS = 4000
 
 
+class Share(NamedTuple):
+    """Equal lines, what they may run, and by when."""
+
+    twins: Sequence[int]
+    durations: Sequence[int]  # falling
+    makespan: Expr
+
+
 class SeparateLines:
     """Equal lines, each with its own number of configurations of each duration."""
 
-    def __init__(
-        self,
-        builder: ConstraintBuilder,
-        frame: Frame,
-        twins: Sequence[int],
-        durations: Sequence[int],
-        makespan: Expr,
-    ) -> None:
+    def __init__(self, builder: ConstraintBuilder, frame: Frame, share: Share) -> None:
+        twins, durations, makespan = share
         self._runs: dict[int, dict[int, Expr]] = {}
         rule = builder.rule("line_time", "Each line ends by the makespan, or by its twin's end.")
         end = makespan
@@ -50,14 +53,8 @@ class SeparateLines:
 class CountedLines:
     """Equal lines as a flow through time: each path is one line's configurations."""
 
-    def __init__(
-        self,
-        builder: ConstraintBuilder,
-        frame: Frame,
-        twins: Sequence[int],
-        durations: Sequence[int],
-        makespan: Expr,
-    ) -> None:
+    def __init__(self, builder: ConstraintBuilder, frame: Frame, share: Share) -> None:
+        twins, durations, makespan = share
         self._twins, self._changeover = twins, frame.presses.lines[twins[0]].changeover
         self._name = frame.shop.plant.lines[twins[0]].name
         self._leaving: dict[int, dict[int, Expr]] = {0: {}}  # by moment, and by duration
@@ -120,13 +117,10 @@ class CountedLines:
 
 
 def share_out(
-    builder: ConstraintBuilder,
-    frame: Frame,
-    twins: Sequence[int],
-    durations: Sequence[int],
-    makespan: Expr,
+    builder: ConstraintBuilder, frame: Frame, share: Share
 ) -> SeparateLines | CountedLines:
     """Count the lines, unless there is but one, time has too many moments, or a run takes none."""
+    twins, durations, _ = share
     shortest = min(durations, default=0) + frame.presses.lines[twins[0]].changeover
     counted = len(twins) > 1 and shortest and frame.most.makespan * len(durations) <= _MOST_ARCS
-    return (CountedLines if counted else SeparateLines)(builder, frame, twins, durations, makespan)
+    return (CountedLines if counted else SeparateLines)(builder, frame, share)

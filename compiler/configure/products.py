@@ -18,7 +18,7 @@ FLOW = "owing"  # the family of variables that a relaxation may make fractional
 class _Arc(NamedTuple):
     sections: int  # that each product takes in the slot; at most one in each configuration
     left: int  # what it owes afterwards
-    count: Expr
+    products: Expr
 
 
 class ProductFlow:
@@ -47,20 +47,22 @@ class ProductFlow:
                     )
                     for sections in range(min(slot.copies, ceiling(owed, units)) + 1)
                 ]
-                rule.row(labels, total(arc.count for arc in arcs).equals(total(counts)))
+                rule.row(labels, total(arc.products for arc in arcs).equals(total(counts)))
                 for arc in arcs:
-                    following[arc.left].append(arc.count)
+                    following[arc.left].append(arc.products)
             arriving = {owed: counts for owed, counts in following.items() if owed}
         unmet = total(count for counts in arriving.values() for count in counts)
         builder.rule("demand", "In the end no product owes anything.").row((self.name,), unmet <= 0)
 
     def sections(self, slot: int) -> Expr:
-        return total(arc.count * arc.sections for arcs in self._arcs[slot].values() for arc in arcs)
+        return total(
+            arc.products * arc.sections for arcs in self._arcs[slot].values() for arc in arcs
+        )
 
     def taking(self, slot: int, sections: int) -> Expr:
         """The number of products that take at least so many sections in the slot."""
         arcs = (arc for arcs in self._arcs[slot].values() for arc in arcs)
-        return total(arc.count for arc in arcs if arc.sections >= sections)
+        return total(arc.products for arc in arcs if arc.sections >= sections)
 
     def decode(self, values: Sequence[int]) -> Iterator[tuple[int, int, int]]:
         """(slot, part, quantity) for each slot in which a product has a section."""
@@ -69,8 +71,8 @@ class ProductFlow:
             owed = self.part.demand
             for slot, leaving in enumerate(self._arcs):
                 if arcs := leaving.get(owed):
-                    arc = next(arc for arc in arcs if arc.count.value(left))
-                    left[next(iter(arc.count.terms))] -= 1
+                    arc = next(arc for arc in arcs if arc.products.value(left))
+                    left[next(iter(arc.products.terms))] -= 1
                     if arc.sections:
                         yield slot, part, owed - arc.left
                     owed = arc.left

@@ -16,7 +16,8 @@ from .presses import Aim, Layout, Measures, Presses, Sum
 
 _SLICE = 20  # moves
 _POLISH = 25  # slices
-_HOT, _COLD = 0.04, 0.004  # temperatures, as shares of a configuration's mean time
+_HOT = 0.04  # the highest temperature, as a share of a configuration's mean time
+_COOLING = 0.1  # over one round
 _LATE = 2.0  # the price of a tick past the target, where a tick before it costs about 1
 
 
@@ -47,11 +48,13 @@ class _Annealing:
 
     def run(self) -> Iterator[float]:
         """Yield the work of each slice."""
+        size = len(self._shop.parts)
+        hot = self._scale * min(_HOT, 2 / size)  # a large shop has no time to cool from higher
         for number in itertools.count():
-            slices = 2 * len(self._shop.parts) << min(number // 2, 6)
+            slices = 2 * size << min(number // 2, 6)
             draft = self._draft(self._layout)
             for done in range(slices):
-                temperature = self._scale * _HOT * (_COLD / _HOT) ** (done / slices)
+                temperature = hot * _COOLING ** (done / slices)
                 for _ in range(_SLICE):
                     draft = self._move(draft, temperature)
                 yield _SLICE * (1.2e-4 + 4e-6 * len(draft.batches))

@@ -190,3 +190,9 @@ def test_the_sample_compiles(format):
     plant = dsl.load(ROOT / "samples/sleeve_line.plant")
     model = pipeline.formulate(plant, Options(ask="balance")).model
     assert "visit_threaded1_lathe1_rough" in "".join(render(for_format(model, format), format))
+
+
+def test_thousands_of_equal_orders_are_proved(solve):
+    machines = "machine a { speed 2 }\nmachine b\n"
+    result = solve(machines + ONE_STAGE + "order o[1..3001] { product p }\nbalance { }")
+    assert (result.status, result.objective) == ("optimal", 1000.5)
