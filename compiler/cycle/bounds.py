@@ -14,7 +14,8 @@ def least_cycle_time(line: Line) -> int:
     for stage, matrix in enumerate(line.setups):
         if matrix is not None:
             busy[stage] += _least_setups(line, matrix)
-    return max([*map(int, busy), *(_handover(line, s) for s in np.flatnonzero(line.places == 0))])
+    direct = np.flatnonzero(line.places == 0).tolist()
+    return max([*map(int, busy), *(_handover(line, stage) for stage in direct)])
 
 
 def _handover(line: Line, stage: int) -> int:

@@ -9,6 +9,7 @@ from ...ir.diagnostics import PlantError
 from ...ir.shop import Timetable
 from ...ir.solving import Effort, Unlinked
 from ...search.flow import improve_cycle
+from ...search.flow.line import FEW_IN_CYCLE
 from ..formulation import Fidelity
 from ..run import Run
 from ..schedule.formulation import SOLVER
@@ -17,10 +18,9 @@ from ..solvers import SEARCH, search, solve_formulation, warm_up
 from .bounds import least_cycle_time
 from .formulation import Loop, formulate_loop
 
-_TINY = 8  # orders that the solver proves sooner than the search has loaded
-_SMALL = 12  # orders that it is likely to prove
+_SMALL = 12  # orders that the solver is likely to prove
 _SIZE_PER_SECOND = 150  # of the limit: a model that is worth building, for its bound
-_LAST_RESORT = 300_000  # worth building when there is no answer otherwise
+_MOST_SIZE = 300_000
 
 
 class Strategy:
@@ -35,7 +35,8 @@ class Strategy:
         for note in self.loop.notes:
             run.session.note(note)
         if run.options.backend not in ("auto", SEARCH):
-            self._by_named_solver()
+            warm_up(run, SOLVER)
+            self._solve(run.effort())
             return
         self._begin()
         if run.options.cores == 1:
@@ -43,24 +44,16 @@ class Strategy:
         else:
             self._side_by_side()
 
-    def _by_named_solver(self) -> None:
-        run = self.run
-        warm_up(run, SOLVER)
-        if self.loop.line.overtaking.any():
-            self._solve(run.effort(0.5), relaxed=True)
-        if not run.over:
-            self._solve(run.effort(), relaxed=False)
-
     def _begin(self) -> None:
         """A first answer and a first bound, in this process. That settles a given sequence."""
         run, link = self.run, Unlinked()
-        if not self.search_done and (self.loop.line.jobs > _TINY or self.solver_done):
+        if not self.search_done and (self.loop.line.jobs > FEW_IN_CYCLE or self.solver_done):
             run.session.workers.prepare(SEARCH, ("numba",))
         with run.session.phase(SEARCH):
             improve_cycle(self.loop.shop, None, replace(run.effort(), work=0), link)
         self._receive([least_cycle_time(self.loop.line), *link.messages])
         self.solver_done |= self.search_done
-        if self.loop.line.jobs <= _TINY and self._solver_pays:
+        if self.loop.line.jobs <= FEW_IN_CYCLE and self._solver_pays:  # sooner than kernels load
             self._prove(replace(run.effort(1 if run.options.cores == 1 else 0.5), work=2))
 
     def _in_turns(self) -> None:
@@ -78,7 +71,6 @@ class Strategy:
         run, cores = self.run, self.run.options.cores
         if not self._solver_pays:
             self._search(run.effort())
-        if not self._solver_pays:  # it may now, if the search has ended with no answer
             return
 
         def solve_then_search() -> None:
@@ -93,10 +85,9 @@ class Strategy:
 
     @property
     def _solver_pays(self) -> bool:
-        most = _SIZE_PER_SECOND * self.run.options.seconds
-        if self._solver_leads:
-            most = _LAST_RESORT
-        return not (self.solver_done or self.run.over) and self.loop.size <= min(most, _LAST_RESORT)
+        rate = _SIZE_PER_SECOND * (100 if self._solver_leads else 1)
+        most = min(rate * self.run.options.seconds, _MOST_SIZE)
+        return not (self.solver_done or self.run.over) and self.loop.size <= most
 
     def _effort(self, threads: int, round_: int) -> Effort:
         effort = self.run.effort(threads=threads)
@@ -105,24 +96,42 @@ class Strategy:
     def _prove(self, effort: Effort) -> None:
         """`auto` carries on without the solver, if the model is too much for it."""
         try:
-            self.solver_done = self._solve(effort, relaxed=bool(self.loop.line.overtaking.any()))
+            if self._solve(effort):
+                self.solver_done = self.search_done = True
         except PlantError as error:
             self.solver_done = True
             self.run.session.note(f"only search was used: {error.diagnostics[0].message}")
 
-    def _solve(self, effort: Effort, relaxed: bool) -> bool:
-        """Has the solver finished with the model?"""
-        with self.run.session.phase("formulate"):
-            formulation = formulate_loop(self.loop, self.run.goal, relaxed)
-        return solve_formulation(self.run, formulation, effort).status in ("optimal", "infeasible")
+    def _solve(self, effort: Effort) -> bool:
+        """Has the solver finished? With overtaking, a relaxed model gives the bound first."""
+        run, finished = self.run, True
+        for relaxed in (True, False) if self.loop.line.overtaking.any() else (False,):
+            if run.over:
+                break
+            with run.session.phase("formulate"):
+                formulation = formulate_loop(self.loop, run.goal, relaxed)
+            share = replace(effort, deadline=effort.deadline - relaxed * effort.left / 2)
+            finished &= solve_formulation(run, formulation, share).status in (
+                "optimal",
+                "infeasible",
+            )
+        return finished
 
     def _search(self, effort: Effort) -> None:
-        run, shop = self.run, self.loop.shop
-        if not (run.over or self.search_done):
-            last = search(
-                run, improve_cycle, shop, self.start, effort=effort, receive=self._receive
-            )
-            self._receive([last] if last else [])
+        run = self.run
+        if run.over or self.search_done:
+            return
+        last = search(
+            run,
+            improve_cycle,
+            self.loop.shop,
+            self.start,
+            effort=effort,
+            receive=self._receive,
+            stopped=lambda: run.should_stop() or self.search_done,
+        )
+        self._receive([last] if last else [])
+        self.search_done |= self.loop.line.jobs <= FEW_IN_CYCLE
 
     def _receive(self, messages: list[Timetable | int]) -> None:
         run, shop = self.run, self.loop.shop

@@ -54,7 +54,7 @@ def _augment(
                 reduced = costs[tail, column] - rows[tail] - columns[column]
                 if reduced < slack[column]:
                     slack[column], came_from[column] = reduced, at
-                if slack[column] < least:
+                if slack[column] < least + (owner[column] < 0):  # a free one ends the path
                     least, nearest = slack[column], column
         for column in range(size + 1):
             if reached[column]:

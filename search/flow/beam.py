@@ -42,7 +42,7 @@ class Found(NamedTuple):
 
 
 def widest(chain: Chain) -> int:
-    jobs, machines = chain.times.shape
+    jobs, machines = len(chain.times), len(chain.traits)
     return _MEMORY // (18 * jobs + 8 * machines * chain.times.itemsize + 200)
 
 

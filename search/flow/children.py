@@ -111,7 +111,7 @@ def _price(
         store(pricing.guides, (side, first), if_less(bound, limit, guide, filled(guide, np.inf)))
         vote = filled(guide, 1) - real(bound) * filled(guide, _TIE / pricing.limit)
         breadth = if_less(bound, limit, breadth + vote, breadth)
-    return total(breadth)
+    return float(total(breadth))
 
 
 @lean

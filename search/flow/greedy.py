@@ -55,7 +55,7 @@ class Walk:
         removed = min(_REMOVED, len(chain.times) - 1)
         passes = int(_SLICE / price)
         _iterate(chain, desk, self._orders, self._values, removed, self._heat, passes, self._random)
-        return float(desk.notes[PASSES]) * price
+        return float(desk.notes[PASSES] * price)
 
 
 @inlined

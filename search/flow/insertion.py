@@ -168,10 +168,10 @@ def reinsert(chain: Chain, desk: Desk, order: Whole, limit: int, random: Random)
         if at < 0:
             break
         value = item(values, (at, lane))
-        move(order, np.int64(taken[lane]), at)
+        move(order, taken[lane], at)
         if chain.cyclic:
             true, notes[SOURCE] = evaluate(chain, rows, order)
             if true > value:  # another source sets the cycle time: price that one too
-                move(order, at, np.int64(taken[lane]))
+                move(order, at, taken[lane])
                 value = -1
     return value

@@ -13,6 +13,7 @@ from ...ir.shop import FORBIDDEN, Shop
 Whole = NDArray[np.int64]
 UNLIMITED = -1
 NEVER = -(2**61)  # earlier than any event
+FEW_IN_CYCLE = 8  # jobs, of which the search tries every order
 _MOST_PLACES = 2**40  # a larger buffer is no different
 
 

@@ -16,17 +16,17 @@ from .beam import Found, Style, beam, widest, work_per_width
 from .chain import Chain, faithful, to_chain
 from .children import BACK, FRONT
 from .greedy import Walk
-from .line import UNLIMITED, Line, Whole
+from .line import FEW_IN_CYCLE, UNLIMITED, Line, Whole
 from .record import Record
 from .tour import Tour, distances
 
 _FEW_JOBS = 14  # a beam may well see all their orders, however weak its bounds
-_FEW_IN_CYCLE = 8  # all their orders are tried
-_MOST_TOUR_CELLS = 100_000_000
-_MOST_BOUND_CELLS = 2_000_000
+_MOST_IN_TOUR = 1500  # jobs
+_MOST_BOUND_CELLS = 6_000_000
 _OPENING = 0.004, 0.016, 0.064  # the work of the beams before local search begins
 _GROWTH = 3
 _TWO_ENDED = (0.3, 1.0), (0.1, 3.0)  # trust and urgency, in turn
+_SLOPES = 0.0, 0.3  # of a beam at one end, in turn
 _LESSON = 0.1  # the credit that the job placed last earns, as a share of a job's time
 
 
@@ -54,22 +54,27 @@ class Worker:
 
     def _search(self) -> Iterator[float]:
         line, chain = self.line, self.chain
-        if chain.cyclic and line.jobs <= _FEW_IN_CYCLE:
+        if chain.cyclic and line.jobs <= FEW_IN_CYCLE:
             yield from self._try_all()
-        elif line.no_wait and line.jobs * chain.times.size <= _MOST_TOUR_CELLS:
+        elif line.no_wait and line.jobs <= _MOST_IN_TOUR:
             least, reduced = yield from assign(distances(chain))
             self.record.prove(least)
             self.walk = Tour(least, reduced, line.twins, self.random)
             yield from self._rounds(True) if line.jobs <= _FEW_JOBS else self._walk(math.inf)
         else:
             two_ended = yield from self._open()
-            if (
-                self.thread == self.effort.threads - 1
-                and line.jobs * chain.times.size <= _MOST_BOUND_CELLS
-            ):
-                for costs in departure_costs(chain):
-                    self.record.prove((yield from assign(costs))[0])
+            if self.thread == self.effort.threads - 1:
+                yield from self._bound()
             yield from self._rounds(two_ended)
+
+    def _bound(self) -> Iterator[float]:
+        """Machine by machine, in at most a tenth of the time."""
+        enough = self.spent + self._left() / 10
+        if self.line.jobs * self.line.times.size <= _MOST_BOUND_CELLS:
+            for costs in departure_costs(self.chain):
+                self.record.prove((yield from assign(costs))[0])
+                if self.spent > enough:
+                    return
 
     def _try_all(self) -> Iterator[float]:
         if self.thread == 0:
@@ -85,7 +90,9 @@ class Worker:
         few = self.line.jobs <= _FEW_JOBS
         kinds = (False,) if self.chain.cyclic else (True,) if few else (False, True)
         reached = dict.fromkeys(kinds, min(self.chain.far, int(1.2 * self.record.best.value) + 1))
-        for work, two_ended in itertools.product(_OPENING, kinds):
+        narrowest = work_per_width(self.chain, self.line.twins, 1)
+        works = [work for work in _OPENING if work > narrowest] or [narrowest]
+        for work, two_ended in itertools.product(works, kinds):
             found = yield from self._beam(two_ended, work, reached[two_ended])
             reached[two_ended] = min(reached[two_ended], found.makespan)
         return min(reversed(kinds), key=reached.__getitem__)
@@ -102,9 +109,9 @@ class Worker:
             if work < _OPENING[-1]:
                 yield from self._walk(math.inf)
             work = min(work, widest(self.chain) * work_per_width(self.chain, self.line.twins, 2))
-            before = self.record.best.value
-            found = yield from self._beam(two_ended, work, int(before))
-            patience = 0.25 if found.makespan < before else min(3 * patience, 6)
+            found = yield from self._beam(two_ended, work, int(self.record.best.value))
+            gained = found.order is not None and self.record.best.solution is found.order
+            patience = 0.25 if gained or self.line.jobs <= _FEW_JOBS else min(3 * patience, 6)
 
     def _left(self) -> float:
         """The work that there is time for. Only a limit on work makes a search repeat exactly."""
@@ -119,10 +126,8 @@ class Worker:
         if two_ended:
             style = Style((FRONT, BACK), 0 * self.credits[side], *_TWO_ENDED[self.turn % 2])
         else:
-            style, limit = (
-                Style((side,), self.credits[side], slope=0.3 * (self.turn % 2)),
-                chain.far,
-            )
+            style = Style((side,), self.credits[side], slope=_SLOPES[self.turn % 2])
+            limit = chain.far
         width = 1 + min(int(work / work_per_width(chain, twins, len(style.sides))), widest(chain))
         began, spent = time.monotonic(), self.spent
         found = yield from beam(chain, twins, style, width, limit)

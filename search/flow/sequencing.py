@@ -88,6 +88,8 @@ class _Sequencing:
     def _first_orders(self, chain: Chain | None, start: Timetable | None) -> list[Whole]:
         line = self.line
         orders = [] if start is None else [self._order_of(start)]
+        if self.cyclic and orders:  # a cycle's start has come from here
+            return orders
         orders.append(np.arange(line.jobs) if chain is None else profile_fitting(chain))
         if line.places.all() and line.jobs * line.times.size <= _MOST_NEH_CELLS:
             orders.append(neh(line.times))
