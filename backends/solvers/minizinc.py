@@ -22,7 +22,11 @@ from ...ir.linear import Floats, LinearModel
 from ...ir.solving import Effort, Link, Model, Outcome
 from ..base import Backend
 from ..floating import Attempt, Ending, out_of_range, solve_floating
+from ..matrix import objective_of
 from ..progress import Progress
+from ..writers import render
+from ..writers.constraint_view import for_minizinc, is_linear, variable_names
+from ..writers.names import column_names
 
 _GECODE = "gecode"
 _GECODE_LARGEST = 2**31 - 2
@@ -45,8 +49,6 @@ class MiniZinc(Backend):
         return f"{version} with {solver.name} {solver.version}" if solver else version
 
     def refusal(self, model: Model) -> str | None:
-        from ..writers.constraint_view import for_minizinc
-
         model = for_minizinc(model)
         solver = self._choose(model)
         if isinstance(model, LinearModel):
@@ -63,8 +65,6 @@ class MiniZinc(Backend):
         return None
 
     def solve(self, model: Model, effort: Effort, link: Link) -> Outcome:
-        from ..writers.constraint_view import for_minizinc
-
         model = for_minizinc(model)
         solver = self._choose(model)
         if isinstance(model, LinearModel):
@@ -112,9 +112,7 @@ def _our_scip() -> Any:
 
 def _suits_mip(model: ConstraintModel) -> bool:
     """Is it plainly linear, with numbers that floating point keeps whole?"""
-    constraints = (each for rule in model.rules for each in rule.constraints)
-    linear = all(isinstance(each, Row) and not each.when for each in constraints)
-    return linear and not model.intervals and _largest(model) <= _MIP_LARGEST
+    return is_linear(model) and _largest(model) <= _MIP_LARGEST
 
 
 def _largest(model: ConstraintModel) -> int:
@@ -130,8 +128,6 @@ def _largest(model: ConstraintModel) -> int:
 def _solve_whole(
     solver: Any, model: ConstraintModel, effort: Effort, progress: Progress
 ) -> Outcome:
-    from ..writers.constraint_view import variable_names
-
     def found(values: Floats) -> None:
         whole = [int(value) for value in values]
         progress.found(values, float(model.scale * model.objective.value(whole)))
@@ -143,9 +139,6 @@ def _solve_whole(
 
 
 def _attempt(solver: Any, attempt: Attempt) -> Ending:
-    from ..matrix import objective_of
-    from ..writers.names import column_names
-
     model = attempt.model
     solutions: list[Floats] = []
 
@@ -178,8 +171,6 @@ def _run(
     """Pass on each solution, and return the name of the last status."""
     import asyncio
     from concurrent.futures import ThreadPoolExecutor
-
-    from ..writers import render
 
     minizinc, status = _package(), "UNKNOWN"
 

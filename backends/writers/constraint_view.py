@@ -42,6 +42,11 @@ def for_minizinc(model: Model) -> Model:
         return model
 
 
+def is_linear(model: ConstraintModel) -> bool:
+    constraints = (each for rule in model.rules for each in rule.constraints)
+    return not model.intervals and all(isinstance(c, Row) and not c.when for c in constraints)
+
+
 def variable_names(model: ConstraintModel) -> list[str]:
     names: list[str] = Namer().names(variable_families(model.variables)).astype(str).tolist()
     return names
@@ -52,7 +57,9 @@ class ConstraintView:
 
     def __init__(self, model: ConstraintModel) -> None:
         self._model, self._names = model, variable_names(model)
-        self._switch = [(variable.lower, variable.upper) == (0, 1) for variable in model.variables]
+        # MiniZinc 2.6 can lose a Boolean from the output when it makes it an integer for MIP.
+        logical = not is_linear(model)
+        self._switch = [logical and (v.lower, v.upper) == (0, 1) for v in model.variables]
         self.name, self.title = word(model.name), remark(model.name)
         self.variables = [
             {"name": name, "lower": variable.lower, "upper": variable.upper, "switch": switch}
