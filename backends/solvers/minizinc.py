@@ -214,8 +214,6 @@ def _flags(solver: Any, effort: Effort) -> Mapping[str, object]:
         flags["random_seed"] = effort.seed
     if "-p" in solver.stdFlags:
         flags["processes"] = effort.threads
-    if solver.id.endswith(_GECODE):
-        flags["fzn-flags"] = "-nogoods true"  # so that a restart repeats no work
     if {"mip", "api"} <= set(solver.tags):
         flags |= {"relGap": "0", "absGap": "0"}
     return flags
