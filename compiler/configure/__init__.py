@@ -43,13 +43,23 @@ def solve(run: Run) -> None:
     elif run.options.backend in ("auto", SEARCH):
         _search_and_prove(run, shop)
     else:
-        _solve_model(run, shop, run.options.cores)
+        _by_named_solver(run, shop)
 
 
 def _known(shop: PressShop, goal: Goal) -> Layout | None:
     """A layout that keeps the caps, to limit the size of a model."""
     aim = shop.aim(goal, least_measures(shop.presses))
     return polished(shop.presses, aim, first_layout(shop.presses, aim)) if shop.products else []
+
+
+def _by_named_solver(run: Run, shop: PressShop) -> None:
+    """The layout that limits the model starts the solver. It is the answer if none follows."""
+    warm_up(run, "cpsat")
+    if not run.best and (layout := _known(shop, run.goal)) is not None:
+        aside = Run(run.session, run.plant, run.question, run.goal)
+        aside.offer(shop.to_answer(layout), SEARCH)
+        run.fallback = aside.best
+    _solve_model(run, shop, run.options.cores)
 
 
 def _search_and_prove(run: Run, shop: PressShop) -> None:
@@ -102,12 +112,14 @@ def _solve_model(run: Run, shop: PressShop, threads: int) -> None:
         return
     with run.session.phase("formulate"):
         formulation = detailed_formulation(frame, run.options.aggregate != "off")
-    solve_formulation(run, formulation, run.effort(threads=threads))
+    start = run.best or run.fallback
+    hint = formulation.encode(start.answer) if start and formulation.encode else None
+    solve_formulation(run, formulation, replace(run.effort(threads=threads), hint=hint))
 
 
 def _frame(run: Run, shop: PressShop, ticks: int = PORTABLE) -> Frame:
-    known = shop.to_layout(run.best.answer) if run.best else _known(shop, run.goal)
-    return to_frame(shop, run.goal, known, ticks)
+    known = run.best or run.fallback
+    return to_frame(shop, run.goal, shop.to_layout(known.answer) if known else None, ticks)
 
 
 def _pooled(run: Run, frame: Frame) -> Mapping[int, int] | None:

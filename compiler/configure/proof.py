@@ -10,6 +10,7 @@ from ...ir.explanation import Aggregation
 from ...ir.solving import Effort
 from ..beyond import solve_beyond
 from ..formulation import Fidelity, Formulation
+from ..goal import noise
 from ..run import Run
 from ..solvers import chosen_backend, solve_formulation
 from .counted import CountedModel
@@ -48,7 +49,12 @@ def prove_pooled(run: Run, frame: Frame, durations: Mapping[int, int], effort: E
         last = not (shared or fractional)
         way_back = replace(counted_formulation(frame, used), fidelity=Fidelity.RESTRICTION)
         solve_formulation(run, way_back, replace(effort, work=None if last else _WAY_BACK))
-        if last or outcome.status != "optimal":
+        if last or outcome.status != "optimal" or _fallback_is_proved(run):
             return
         apart |= shared
         fractional &= bool(shared)
+
+
+def _fallback_is_proved(run: Run) -> bool:
+    bound = run.bound
+    return bool(run.fallback and bound is not None and run.fallback.value <= bound + noise(bound))

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from random import Random
 
 import pytest
@@ -5,7 +6,11 @@ import pytest
 from plantc import dsl
 from plantc.backends.writers import FORMATS, render
 from plantc.compiler import configure, pipeline
+from plantc.compiler.configure import proof
 from plantc.compiler.configure.bounds import least_measures
+from plantc.compiler.configure.counted import CountedModel
+from plantc.compiler.configure.durations import possible_durations
+from plantc.compiler.configure.frame import to_frame
 from plantc.compiler.configure.shop import to_press_shop
 from plantc.compiler.goal import Goal
 from plantc.compiler.lowering import for_format
@@ -170,3 +175,32 @@ def test_a_large_shop_is_left_to_the_search(solve):
     result = solve(shop_text([(6, 20)] * 10, products), time_limit=1, threads=1)
     assert result.bound < result.objective < 1.2 * result.bound
     assert "formulate" not in result.seconds
+
+
+@pytest.mark.parametrize(
+    ("lines", "kinds", "makespan"),
+    [
+        ([(6, 1)] * 2, [(3, 2, 4)] * 3 + [(1, 2, 5)] * 2, 11),
+        ([(7, 0)] * 2, [(3, 2, 3)] * 3 + [(1, 2, 5)] * 3, 8),
+        ([(4, 1), (4, 1), (6, 1)], [(3, 2, 4)] * 2 + [(2, 1, 2)] * 2, 7),
+    ],
+)
+def test_pooled_models_are_refined_until_there_is_a_way_back(
+    solve, workers, monkeypatch, lines, kinds, makespan
+):
+    plant = dsl.loads(shop_text(lines, kinds))
+    assert solve(plant, aggregate="off", backend="cpsat", threads=1).objective == makespan
+    built = []
+    monkeypatch.setattr(proof, "CountedModel", lambda *a: built.append(a) or CountedModel(*a))
+    run = new_run(workers, plant)
+    frame = to_frame(to_press_shop(plant), run.goal, None)
+    frame = replace(frame, most=frame.most._replace(makespan=makespan))
+    proof.prove_pooled(run, frame, possible_durations(frame), run.effort())
+    assert (run.status, run.objective) == ("optimal", makespan)
+    assert len(built) > 1
+
+
+def test_a_named_solver_that_finds_nothing_leaves_the_first_answer(solve, monkeypatch):
+    monkeypatch.setattr(configure, "solve_formulation", lambda *_: None)
+    result = solve(dsl.load(CASES / "configure/presses_2.plant"), backend="highs")
+    assert (result.status, result.backend) == ("feasible", "search")
