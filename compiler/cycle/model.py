@@ -14,9 +14,9 @@ import numpy as np
 from ...ir.constraint import ConstraintBuilder
 from ...ir.expression import Expr, Lit, expr, total
 from ...ir.shop import FORBIDDEN, Shop
+from ...search.flow.bounds import least_cycle_time
 from ...search.flow.line import Line, Whole
 from ...search.flow.timing import Timing
-from .bounds import least_cycle_time
 
 Lots = Sequence[Sequence[int]]  # the jobs, gathered where the model does not tell them apart
 

@@ -10,12 +10,10 @@ from ...ir.shop import Timetable
 from ...ir.solving import Effort, Unlinked
 from ...search.flow import improve_cycle
 from ...search.flow.line import FEW_IN_CYCLE
-from ..formulation import Fidelity
 from ..run import Run
 from ..schedule.formulation import SOLVER
 from ..schedule.timetable import to_answer
 from ..solvers import SEARCH, search, solve_formulation, warm_up
-from .bounds import least_cycle_time
 from .formulation import Loop, formulate_loop
 
 _SMALL = 12  # orders that the solver is likely to prove
@@ -51,7 +49,7 @@ class Strategy:
             run.session.workers.prepare(SEARCH, ("numba",))
         with run.session.phase(SEARCH):
             improve_cycle(self.loop.shop, None, replace(run.effort(), work=0), link)
-        self._receive([least_cycle_time(self.loop.line), *link.messages])
+        self._receive(link.messages)
         self.solver_done |= self.search_done
         if self.loop.line.jobs <= FEW_IN_CYCLE and self._solver_pays:  # sooner than kernels load
             self._prove(replace(run.effort(1 if run.options.cores == 1 else 0.5), work=2))
@@ -111,10 +109,8 @@ class Strategy:
             with run.session.phase("formulate"):
                 formulation = formulate_loop(self.loop, run.goal, relaxed)
             share = replace(effort, deadline=effort.deadline - relaxed * effort.left / 2)
-            finished &= solve_formulation(run, formulation, share).status in (
-                "optimal",
-                "infeasible",
-            )
+            outcome = solve_formulation(run, formulation, share)
+            finished &= outcome.status in ("optimal", "infeasible")
         return finished
 
     def _search(self, effort: Effort) -> None:
@@ -138,11 +134,10 @@ class Strategy:
         for timetable in [message for message in messages if isinstance(message, Timetable)][-1:]:
             if run.offer(to_answer(run.plant, shop, timetable), SEARCH) or not run.best:
                 self.start = timetable
-        fidelity = Fidelity.EXACT if shop.exact else Fidelity.RESTRICTION
         for ticks in messages:
             if isinstance(ticks, int):
                 measures = {"cycle_time": float(ticks * shop.tick)}
                 if ticks > self.loop.line.horizon or not run.goal.admits(measures):
-                    run.refute(SEARCH, fidelity)
+                    run.refute(SEARCH)
                 else:
-                    run.prove(run.goal.value(measures), SEARCH, fidelity)
+                    run.prove(run.goal.value(measures), SEARCH)

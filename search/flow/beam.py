@@ -7,7 +7,7 @@ never has to drop a child has seen every order that could beat the limit.
 
 from __future__ import annotations
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -52,10 +52,8 @@ def work_per_width(chain: Chain, twins: Sequence[Sequence[int]], sides: int) -> 
 
 
 def _work_per_node(chain: Chain, columns: int, sides: int) -> float:
-    cells = (-(-columns // LANES) * sides * (3 if chain.has_gaps else 1) + 4) * (
-        len(chain.traits) + 3
-    )
-    return cells * _SECONDS_PER_CELL
+    passes = -(-columns // LANES) * sides * (3 if chain.has_gaps else 1) + 4
+    return passes * (len(chain.traits) + 3) * _SECONDS_PER_CELL
 
 
 def beam(
@@ -119,7 +117,7 @@ class _Beam:
             limit,
             sides[0],
             sides[-1],
-            style.trust * len(self.chain.times) / limit,
+            style.trust * len(self.chain.times) / max(limit, 1),
             len(style.sides) == 2,
             style.urgency * self.visit,
             self.visit,
@@ -129,7 +127,7 @@ class _Beam:
             self.guides,
         )
 
-    def descend(self, depth: int, limit: int) -> Generator[float]:
+    def descend(self, depth: int, limit: int) -> Iterator[float]:
         """Replace the level by its best children."""
         level, brood, pricing = self.level, self.brood, self._pricing(depth, limit)
         price = _work_per_node(self.chain, len(self.columns), len(self.style.sides))
@@ -171,6 +169,5 @@ class _Beam:
             (back if at_back[node] else front).append(int(jobs[node]))
             node = parents[node]
         unused = {jobs[0]: iter(jobs) for jobs in self.twins}
-        return int(makespans.min()), np.array(
-            [next(unused[job]) for job in front[::-1] + back], np.int64
-        )
+        order = [next(unused[job]) for job in front[::-1] + back]
+        return int(makespans.min()), np.array(order, np.int64)

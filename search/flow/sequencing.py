@@ -9,7 +9,7 @@ import numpy as np
 from ...ir.shop import Shop, Timetable
 from ...ir.solving import Effort, Link
 from ..drive import drive
-from .bounds import johnson_bound
+from .bounds import johnson_bound, least_cycle_time
 from .chain import Chain, fits, offset, to_chain
 from .construction import neh, profile_fitting
 from .line import Line, Whole, to_line
@@ -71,8 +71,7 @@ class _Sequencing:
         first = None if record.allowed.solution is None else self.timetable(record.allowed.solution)
         if first:
             self.link.send(first)
-        if not self.cyclic:
-            record.prove(johnson_bound(line) - self.offset)
+        record.prove(least_cycle_time(line) if self.cyclic else johnson_bound(line) - self.offset)
         if chain is None or record.best.proved or effort.work == 0 or not effort.left:
             return first
         record.best.offer(chain.far - 1, orders[0])

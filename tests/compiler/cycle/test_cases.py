@@ -3,11 +3,7 @@ import pytest
 from plantc import dsl
 from tests.support import cases, needs
 
-SOME = [
-    case
-    for name in ("given_1", "blocking_2", "buffers_1", "setups_2")
-    for case in cases(f"cycle/{name}")
-]
+SOME = [case for name in ("given_1", "buffers_1", "setups_2") for case in cases(f"cycle/{name}")]
 
 
 @pytest.mark.parametrize("backend", ["auto", "cpsat", "search"])

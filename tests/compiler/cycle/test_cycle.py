@@ -7,13 +7,13 @@ import pytest
 from plantc import dsl
 from plantc.backends.writers import FORMATS, render
 from plantc.compiler import cycle, pipeline
-from plantc.compiler.cycle.bounds import least_cycle_time
 from plantc.compiler.formulation import Fidelity
 from plantc.compiler.goal import Cap, Goal
 from plantc.compiler.lowering import for_format
 from plantc.compiler.options import Options
 from plantc.compiler.run import Run
 from plantc.compiler.session import Session
+from plantc.search.flow.bounds import least_cycle_time
 from plantc.search.flow.timing import cycle_time
 from tests.search.flow.lines import random_line
 from tests.support import CASES
@@ -99,16 +99,19 @@ def test_goals(workers, goal, expected, backend):
     assert (run.status, run.objective) == expected
 
 
-def test_one_thread_repeats(solve):
-    plant = random_line(8, "cycle { }", 9, (0, 1), forbid=0).plant
+@pytest.mark.parametrize(("jobs", "buffers"), [(6, (0, 1)), (16, (None,))])
+def test_one_thread_repeats(solve, jobs, buffers):
+    plant = random_line(8, "cycle { }", jobs, buffers, forbid=0).plant
     once, again = (solve(plant, threads=1, seed=3) for _ in range(2))
     assert (once.status, once.answer) == ("optimal", again.answer)
 
 
-def test_a_large_cycle_builds_no_model(solve):
-    result = solve(random_line(4, "cycle { }", 150, (0,), forbid=0).plant, time_limit=3)
-    assert result.bound <= result.objective
-    assert "formulate" not in result.seconds
+def test_a_large_cycle_builds_no_model(workers):
+    case = random_line(4, "cycle { }", 60, (0,), forbid=0)
+    run = Run(Session(Options(time_limit=1), workers), case.plant, case.question, Goal(TIME))
+    cycle.solve(run)
+    assert run.bound < run.objective
+    assert "formulate" not in run.session.seconds
 
 
 def test_a_start_meets_every_row(solve):

@@ -3,10 +3,13 @@ import subprocess
 import sys
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 from plantc.ir.solving import Unlinked
 from plantc.search import flow
+from plantc.search.flow import chain
+from plantc.search.flow.timing import earliest
 from tests.search.flow.lines import Case, effort, random_line
 from tests.support import ROOT
 
@@ -84,6 +87,25 @@ def test_times_past_32_bits():
     assert 2**32 < max(bounds) <= case.checked(timetable) < case.checked(first)
 
 
+def test_buffers_searched_as_smaller_give_answers_but_no_proof(monkeypatch):
+    monkeypatch.setattr(chain, "_MOST_PLACES", 1)
+    for seed in range(6):
+        case = random_line(seed, "schedule { same order }", 5, (3,), forbid=0)
+        timetable, bounds = improved(case, 0.03)
+        assert case.checked(timetable) == case.makespan(timetable.sequence)
+        assert bounds[-1] <= min(
+            earliest(case.line, np.array(order)).makespan
+            for order in itertools.permutations(range(5))
+        )
+
+
+def test_too_many_kinds_for_the_kernels(monkeypatch):
+    monkeypatch.setattr(chain, "_MOST_GAPS", 0)
+    assert not flow.accepts(Case(LINE % PLAIN).shop, MAKESPAN)
+    case = random_line(1, "cycle { }", forbid=0)
+    assert case.checked(flow.improve_cycle(case.shop, None, effort(1), Unlinked()))
+
+
 def test_no_bound_without_same_order():
     timetable, bounds = improved(case := random_line(1, "schedule { }", forbid=0))
     assert case.checked(timetable) and not bounds
@@ -103,9 +125,9 @@ def test_a_given_sequence_with_a_forbidden_setup_has_no_answer():
 
 def test_one_thread_repeats_and_more_go_on_from_there():
     case = random_line(4, "schedule { same order }", 30, (0,), forbid=0)
-    (once, _), (again, _) = improved(case), improved(case)
+    (once, _), (again, _) = improved(case, 0.2), improved(case, 0.2)
     assert once == again
-    further, _ = improved(case, start=once, threads=2, seed=1)
+    further, _ = improved(case, 0.2, start=once, threads=2, seed=1)
     assert case.checked(further) <= case.checked(once)
 
 
