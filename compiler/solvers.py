@@ -6,10 +6,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ..backends.base import Backend
 from ..backends.registry import find
 from ..ir.constraint import ConstraintModel
 from ..ir.diagnostics import PlantError
+from ..ir.linear import Floats
 from ..ir.solving import Effort, Model, Outcome
 from .formulation import Formulation
 from .run import SOLVER_ERROR, Run
@@ -89,16 +92,15 @@ def solve_formulation(
         effort = replace(effort, hint=formulation.encode(run.best.answer))
     for note in formulation.notes:
         run.session.note(note)
-    decoded = None
+    decoded: Floats | None = None
 
     def enter(outcome: Outcome, last: bool = False) -> None:
         nonlocal decoded
-        fresh = outcome.values is not None and outcome.values is not decoded
-        if fresh and (last or formulation.cheap_decode):
-            assert outcome.values is not None
-            decoded = outcome.values
+        values = outcome.values if last or formulation.cheap_decode else None
+        if values is not None and (decoded is None or not np.array_equal(values, decoded)):
+            decoded = values
             with run.session.phase("disaggregate"):
-                answer = formulation.decode(outcome.values)
+                answer = formulation.decode(values)
             if answer:
                 run.offer(answer, backend.name)
         enter_proof(run, outcome, formulation, backend.name)

@@ -109,13 +109,12 @@ def _attempt(
         model = _narrowed(run, model)
     fidelity = reduction.fidelity(apart)
     plan: Draft | None = None
-    seen: Floats | None = None
 
     def decode(values: Floats) -> Answer | None:
-        nonlocal plan, seen
-        if for_bound or (seen is not None and np.array_equal(values, seen)):
-            return None  # a solver sends its last solution twice: as news, and as its result
-        plan, seen = draft(model, values), values
+        nonlocal plan
+        if for_bound:
+            return None
+        plan = draft(model, values)
         return plan.fitting()
 
     hint = model.start_from if model.linear.integer.any() else None

@@ -14,28 +14,21 @@ from .builder import constructions
 from .packing import Packed
 from .reading import imitate, pack_like, read_timetable
 from .routing import find_routes
-from .scoring import OBJECTIVE, Aim, measure, weigh
+from .scoring import Aim, rate
 
 if TYPE_CHECKING:
     from .annealing import Genes
 
 __all__ = ["Aim", "build", "find_routes", "improve", "tidied"]
 
-_LOTS_BUILT = 30_000  # about a second of building
-
-
-def _rated(packed: Packed, m: list[int]) -> tuple[float, float]:
-    """The fault, then the objective."""
-    sheet = packed.sheet.copy()
-    return measure(m, sheet), weigh(sheet, OBJECTIVE)
+_LOTS_BUILT = 15_000  # about a second of building
 
 
 def build(shop: Shop, aim: Aim, routes: Sequence[int], lots: int) -> Timetable | None:
     """The best of the dispatching rules that can be tried by placing about so many lots."""
     packed = Packed(shop, aim, routes)
     best, least = None, math.inf
-    for m in constructions(packed):
-        fault, value = _rated(packed, m)
+    for (fault, value), m in constructions(packed):
         if not fault and value < least:
             best, least = m, value
         lots -= len(packed.lot_tasks)
@@ -50,7 +43,7 @@ def tidied(shop: Shop, aim: Aim, timetable: Timetable) -> Iterator[Timetable]:
     packed = pack_like(shop, aim, timetable)
     for stops in [(), timetable.maintenance] if timetable.maintenance else [()]:
         m = imitate(packed, replace(timetable, maintenance=stops))
-        if not _rated(packed, m)[0]:
+        if not rate(m, packed.sheet)[0]:
             yield read_timetable(packed, m)
 
 
@@ -71,7 +64,7 @@ def improve(
     from .annealing import Annealer
 
     best: Best[Genes] = Best()
-    fault, value = _rated(packed, m)
+    fault, value = rate(m, packed.sheet)
     best.value = math.inf if fault else value
     reader: list[Annealer] = []
 
@@ -99,12 +92,12 @@ def _starting_point(
     if start:
         packed = pack_like(shop, aim, start)
         best = imitate(packed, start)
-        least = _rated(packed, best)
+        least = rate(best, packed.sheet)
     else:
         packed = Packed(shop, aim, routes)
-    lots = _LOTS_BUILT * (3 if effort.work is None else min(effort.work, 3))
-    for m in constructions(packed):
-        if (rating := _rated(packed, m)) < least:
+    lots = _LOTS_BUILT * (6 if effort.work is None else min(2 * effort.work, 6))
+    for rating, m in constructions(packed):
+        if rating < least:
             best, least = m, rating
             if not rating[0]:
                 link.send(read_timetable(packed, m))

@@ -24,8 +24,7 @@ Genes = NDArray[np.int64]  # the order of turns, then each lot's pick and servic
 
 # What a thread keeps between slices.
 ENERGY, UPHILL, PENALTY, BEST, BEST_FAULT, LOTS_PLACED, STATE = range(7)
-_LOTS_PER_SECOND = 2e7
-_SLICE = 0.02
+_SLICE = 0.02  # seconds
 
 
 @inner
@@ -82,6 +81,12 @@ def anneal(
         _keep_if_best(m, sheet, state, fault, genes)
 
 
+def _pace(m: Memory, lots: NDArray[np.int64]) -> float:
+    """About how many seconds it takes to place a lot. Closed time and crews are the most work."""
+    plain = m[m[lots + at.OPTIONS] + at.PLAIN].mean()
+    return float((50e-9 + 250e-9 * (1 - plain)) * (1 + 2 * m[at.WHOLE_JOBS] + 4 * m[at.NO_IDLE]))
+
+
 class Annealer:
     def __init__(self, start: list[int], sheet: list[float], seed: int, thread: int) -> None:
         self.m, self.sheet = np.array(start, np.int64), np.array(sheet)
@@ -89,6 +94,7 @@ class Annealer:
         self._lots = np.arange(start[at.LOTS], start[at.LOTS_END], at.LOT_SIZE)
         self._genes_at = np.add.outer(self._lots, [at.PICK, at.SERVICE]).ravel()
         self.genes = np.zeros(start[at.TURNS] + len(self._genes_at), np.int64)
+        self._pace = _pace(self.m, self._lots)
         self._random = generator(seed, thread)
         self.state = np.zeros(STATE)
         self.state[BEST] = self.state[BEST_FAULT] = math.inf
@@ -99,7 +105,7 @@ class Annealer:
     def _run(self, moves: int, heat: float = 0.0) -> float:
         self.state[LOTS_PLACED] = 0
         anneal(self.m, self.sheet, self.state, self.genes, self._random, moves, heat)
-        return float(self.state[LOTS_PLACED]) / _LOTS_PER_SECOND
+        return float(self.state[LOTS_PLACED]) * self._pace
 
     def load(self, genes: Genes) -> None:
         turns = self.m[at.TURNS]
@@ -117,7 +123,7 @@ class Annealer:
     def cycles(self, best: Best[Genes]) -> Iterator[float]:
         """Offers each improvement that breaks no rule, and yields the work of each slice."""
         lots = len(self._lots)
-        moves = max(int(_SLICE * _LOTS_PER_SECOND / (lots / 2 + 10)), 10)
+        moves = max(int(_SLICE / self._pace / (0.7 * lots + 10)), 4)
         slices = 2
         while True:
             value, shared = best.read()

@@ -13,36 +13,53 @@ from .packing import Packed
 from .placing import arrival, best_option, decode, place_turn
 from .planning import change, plan
 from .priorities import lot_facts, rules
+from .scoring import Rating, rate
 from .stops import maintenance_dates
 from .timeline import undo
 
 # How many of the most pressing lots are looked at for a short setup, and what it costs, as a
 # share of a typical lot, to pass one over.
-_LOOKS = ((8, 0.05), (30, 0.005), (1, 0.0))
+_LOOKS = ((30, 0.005), (8, 0.05), (120, 0.0005), (1, 0.0))
 
 
-def constructions(packed: Packed) -> Iterator[list[int]]:
-    """Placed memories, one for each rule and setting; the likeliest to be good comes first."""
+def constructions(packed: Packed) -> Iterator[tuple[Rating, list[int]]]:
+    """Placed memories. One setting is varied at a time, with the others at their best so far."""
     shop, facts = packed.shop, lot_facts(packed)
+    looks = _LOOKS if any(machine.setups for machine in shop.machines) else _LOOKS[-1:]
+    choices = list(rules(packed, facts))
     plans: list[Mapping[int, Sequence[int]]] = [{}]
-    if any(machine.upkeep and machine.upkeep.crew is not None for machine in shop.machines):
+    crewed = any(machine.upkeep and machine.upkeep.crew is not None for machine in shop.machines)
+    if crewed and not packed.memory[at.WHOLE_JOBS]:
         work = sum(facts.get(packed.memory[job + at.FIRST_LOT], (0,))[0] for job in packed.jobs)
         horizon = max((job.release for job in shop.jobs), default=0) + work
         plans.insert(0, maintenance_dates(shop, horizon))
-    looks = _LOOKS if any(machine.setups for machine in shop.machines) else _LOOKS[-1:]
-    for look in looks:
-        for rule in rules(packed, facts):
-            for dates in plans if not packed.memory[at.WHOLE_JOBS] else plans[-1:]:
-                priority = {lot: rule(fact) for lot, fact in facts.items()}
-                m = packed.memory.copy()
-                if m[at.WHOLE_JOBS]:
-                    order = _whole_orders(packed, m, priority, look)
-                else:
-                    order = _Floor(packed, m, priority, look, dates).run()
-                m[m[at.ORDER] : m[at.ORDER] + len(order)] = order
-                m[at.VALID] = len(order)
-                decode(m, len(order))
-                yield m
+    ratings: dict[tuple[int, ...], Rating] = {}
+    best: tuple[int, ...] = (0, 0, 0)
+    for axis, values in 2 * [*enumerate((choices, looks, plans))]:
+        for value in range(len(values)):
+            if (setting := (*best[:axis], value, *best[axis + 1 :])) not in ratings:
+                priority = {lot: choices[setting[0]](fact) for lot, fact in facts.items()}
+                m = _construct(packed, priority, looks[setting[1]], plans[setting[2]])
+                ratings[setting] = rate(m, packed.sheet)
+                yield ratings[setting], m
+        best = min(ratings, key=ratings.__getitem__)
+
+
+def _construct(
+    packed: Packed,
+    priority: Mapping[int, float],
+    look: tuple[int, float],
+    dates: Mapping[int, Sequence[int]],
+) -> list[int]:
+    m = packed.memory.copy()
+    if m[at.WHOLE_JOBS]:
+        order = _whole_orders(packed, m, priority, look)
+    else:
+        order = _Floor(packed, m, priority, look, dates).run()
+    m[m[at.ORDER] : m[at.ORDER] + len(order)] = order
+    m[at.VALID] = len(order)
+    decode(m, len(order))
+    return m
 
 
 def _take_turn(m: list[int], order: list[int], lot: int) -> None:

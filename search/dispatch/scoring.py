@@ -28,6 +28,7 @@ from .layout import NEVER, Memory
 # A sheet holds rows of that length: the measures, the objective, the guide, then each cap.
 OBJECTIVE, GUIDE, CAPS = ROW, 2 * ROW, 3 * ROW
 Sheet = Any  # list[float] or a float64 array
+Rating = tuple[float, float]  # the fault, then the objective
 _GUIDANCE = 0.25
 
 
@@ -67,6 +68,11 @@ def make_sheet(shop: Shop, aim: Aim, weight_unit: Fraction, cost_unit: Fraction)
     measures[CONSTANT] = 1.0
     caps = [value for prices, limit in aim.caps for value in row(prices, limit)]
     return [*measures, *objective, *guide, *caps, float(1 / tick)]
+
+
+def rate(m: list[int], sheet: list[float]) -> Rating:
+    sheet = sheet.copy()
+    return measure(m, sheet), weigh(sheet, OBJECTIVE)
 
 
 def measure(m: Memory, sheet: Sheet) -> float:
