@@ -6,9 +6,12 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from ...search.configure.presses import Measures, Part, Presses
+import numpy as np
+
+from ...search.configure.presses import Measures, Part, Press, Presses
 
 Weight = Callable[[int], int]  # of stations. Sections that fit a line weigh no more than it does
+_ROUNDS = 150  # of adjusting the lines' prices
 
 
 def least_measures(shop: Presses) -> Measures:
@@ -19,7 +22,7 @@ def least_measures(shop: Presses) -> Measures:
     for part in shop.parts:
         changeover = min(line.changeover for line in shop.lines if line.stations >= part.stations)
         times[part.stations] += part.takt * part.demand + changeover
-    makespan = max(_alone(shop, part) for part in set(shop.parts))
+    makespan = max(_priced(shop), *(_alone(shop, part) for part in set(shop.parts)))
     configurations = 1
     for weight in _weights(shop):
         rooms = [weight(line.stations) for line in shop.lines]
@@ -47,6 +50,46 @@ def _alone(shop: Presses, part: Part) -> int:
         middle = (low + high) // 2
         low, high = (low, middle) if made(middle) >= part.demand else (middle + 1, high)
     return low
+
+
+def _priced(shop: Presses) -> int:
+    """For unequal lines. At any prices for their stations' time, the products cost no more than
+    all stations for the makespan. A product costs least whole, on the line cheapest for it.
+    """
+    lines, parts = Counter(shop.lines), Counter(shop.parts)
+    if len(lines) == 1:
+        return 0
+    prices = dict(zip(lines, _prices(lines, parts), strict=True))
+    cost = sum(
+        count
+        * stations
+        * min(
+            price * (takt * demand + line.changeover)
+            for line, price in prices.items()
+            if line.stations >= stations
+        )
+        for (stations, takt, demand), count in parts.items()
+    )
+    return ceiling(cost, sum(prices[line] * line.stations for line in shop.lines))
+
+
+def _prices(lines: Counter[Press], parts: Counter[Part]) -> list[int]:
+    """Raise the price of the lines that the products crowd, in ever smaller steps."""
+    widths, changeovers = np.array(list(lines), float).T
+    stations, takts, demands = np.array(list(parts), float).T[:, :, None]
+    areas = stations * (takts * demands + changeovers) * np.array([*parts.values()])[:, None]
+    areas[stations > widths] = np.inf
+    room = widths * [*lines.values()]
+    prices = np.ones(len(lines))
+    best = 0.0, prices
+    for number in range(_ROUNDS):
+        chosen = (areas * prices).argmin(axis=1)
+        used = np.bincount(chosen, areas[np.arange(len(areas)), chosen], len(lines))
+        bound = (used * prices).sum() / (room * prices).sum()
+        if bound > best[0]:
+            best = bound, prices
+        prices = prices * (1 + 0.4 * 0.95**number * np.sign(used - bound * room))
+    return [1 + int(1e9 * price) for price in best[1] / best[1].max()]
 
 
 def _weights(shop: Presses) -> Iterator[Weight]:

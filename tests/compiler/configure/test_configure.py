@@ -204,3 +204,9 @@ def test_a_named_solver_that_finds_nothing_leaves_the_first_answer(solve, monkey
     monkeypatch.setattr(configure, "solve_formulation", lambda *_: None)
     result = solve(dsl.load(CASES / "configure/presses_2.plant"), backend="highs")
     assert (result.status, result.backend) == ("feasible", "search")
+
+
+def test_the_bound_knows_that_the_quick_line_cannot_take_everything():
+    """The optimum is 18: nine products on one line, and three on the other."""
+    shop = to_press_shop(dsl.loads(shop_text([(1, 1), (1, 5)], [(1, 1, 1)] * 12)))
+    assert least_measures(shop.presses).makespan == 18
