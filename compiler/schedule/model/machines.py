@@ -14,7 +14,7 @@ def occupy_machines(model: Variables) -> None:
     rule = model.builder.rule("one_at_a_time", "A machine does one thing at a time.")
     pool = model.builder.rule("pool", "A pool does as many things at a time as it has machines.")
     for machine, stays in model.stays_on.items():
-        held = model.held[machine] + [_occupation(model, stay, machine) for stay in stays]
+        held = model.held[machine] + [occupation(model, stay, machine) for stay in stays]
         labels = (model.machine_name(machine),)
         if model.width(machine) > 1:
             pool.cumulative(labels, held, model.width(machine))
@@ -23,8 +23,14 @@ def occupy_machines(model: Variables) -> None:
             rule.no_overlap(labels, held)
 
 
-def _occupation(model: Variables, stay: Stay, machine: int) -> Interval:
+def occupation(model: Variables, stay: Stay, machine: int) -> Interval:
     """From the stay's start until the order leaves."""
+    if (stay, machine) not in model.occupations:
+        model.occupations[stay, machine] = _occupation(model, stay, machine)
+    return model.occupations[stay, machine]
+
+
+def _occupation(model: Variables, stay: Stay, machine: int) -> Interval:
     runs = [model.timings[task].intervals.get(machine) for task in stay.tasks]
     if len(runs) == 1 and runs[0] and stay.leave is stay.end:
         return runs[0]

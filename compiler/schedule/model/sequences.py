@@ -13,6 +13,7 @@ from itertools import pairwise
 from ....ir.constraint import Arc, Interval
 from ....ir.expression import Expr, Lit, expr, total
 from ....ir.shop import FORBIDDEN, NO_CREW, Upkeep
+from .machines import occupation
 from .ordering import given_positions, kept_on, precedes
 from .variables import Preparation, Stay, Succession, Variables, count
 
@@ -79,7 +80,7 @@ def _tour(model: Variables, machine: int, stays: Sequence[Stay]) -> list[Success
             elif given[first.job] > given[second.job]:
                 rule.row(labels, expr(chosen) <= 0)
     rule = builder.rule("tour", "The work on a machine forms one sequence.")
-    rule.circuit((name,), arcs)
+    rule.circuit((name,), arcs, [occupation(model, stay, machine) for stay in stays])
     return successions
 
 

@@ -98,6 +98,7 @@ class Variables:
         self.setups: list[Preparation] = []  # only those that need an interval
         self.maintenance: list[Preparation] = []
         self.held: dict[int, list[Interval]] = defaultdict(list)  # by machine
+        self.occupations: dict[tuple[Stay, int], Interval] = {}
         self.unbroken: dict[tuple[int, Closure], list[Interval]] = defaultdict(list)
         self.crewed: dict[int, list[Interval]] = defaultdict(list)  # by crew
         self._spans: dict[Closure, Sequence[tuple[int, int]]] = {}
