@@ -11,7 +11,11 @@ from .graph import ANY_OPTION
 from .network import Indexes, Network, Solution, heads_and_tails, quickest
 from .tabu import Tabu
 
-Q = {"size": 6, "patience": 10, "near": 0.1, "grow": 1.5, "spread": 0.5, "off": 0.1}
+_FIRST_SIZE, _LAST_SIZE = 6, 30
+_PATIENCE = 6  # fruitless moves for each operation
+_MOST_PATIENCE = 10**6
+_ALIKE = 0.1  # the share of operations that follow another one
+_NOISE = 0.1  # of a machine's mean load
 
 
 class Elite:
@@ -21,8 +25,8 @@ class Elite:
         self._network = network
         self._lock = threading.Lock()
         self._members: list[tuple[int, Solution]] = []
-        self._size = Q["size"]
-        self._patience = int(Q["patience"] * network.size)
+        self._size = _FIRST_SIZE
+        self._patience = _PATIENCE * network.size
         self._failures = 0
 
     def descend(self, tabu: Tabu, start: Solution | None = None) -> Iterator[float]:
@@ -48,21 +52,21 @@ class Elite:
             own = _predecessors(self._network, solution)
             distances = [np.mean(own != _predecessors(self._network, s)) for _, s in members]
             rival = int(np.argmin(distances))
-            if distances[rival] >= Q["near"]:
+            if distances[rival] >= _ALIKE:
                 rival = int(np.argmax([makespan for makespan, _ in members]))
             self._failures = 0 if value < members[rival][0] else self._failures + 1
             if value <= members[rival][0]:
                 members[rival] = value, solution
             if self._failures > 3 * self._size:
                 self._members, self._failures = [], 0
-                self._patience = min(int(self._patience * Q["grow"]), 10**6)
-                self._size = min(self._size + 2, 30)
+                self._patience = min(self._patience * 3 // 2, _MOST_PATIENCE)
+                self._size = min(self._size + 2, _LAST_SIZE)
 
 
 def _dispatched(network: Network, rng: np.random.Generator) -> Solution:
     """Roughly the most remaining work first, each on the machine that ends it first."""
     jobs, times = network.operations["job"][: network.size], quickest(network)
-    noise = rng.random(jobs[-1] + 1) * Q["off"] * times.sum() / len(network.sheets)
+    noise = rng.random(jobs[-1] + 1) * _NOISE * times.sum() / len(network.sheets)
     releases = network.operations["lag"][np.searchsorted(jobs, jobs)]
     keys = releases + noise[jobs] - (times + heads_and_tails(network)[1])
     order = np.argsort(keys, kind="stable").astype(np.uint32)
@@ -74,7 +78,7 @@ def _between(
 ) -> Solution:
     """Each job's operations stand part of the way from their ranks in one to those in the other."""
     jobs = network.operations["job"][: network.size]
-    shares = (0.5 + Q["spread"] * rng.uniform(-1, 1, jobs[-1] + 1))[jobs]
+    shares = rng.random(jobs[-1] + 1)[jobs]
     ranks = shares * np.argsort(one.order) + (1 - shares) * np.argsort(other.order)
     options = np.where(rng.random(network.size) < shares, one.options, other.options)
     return Solution(np.argsort(ranks, kind="stable").astype(np.uint32), options)

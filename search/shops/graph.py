@@ -118,11 +118,11 @@ def move(graph: Graph, number: int, option: int, before: int) -> int:
     right.setup = setup(graph.setups, graph.sheets[node.machine], left, right)
     _link(graph, number, option, before)
     left, right = nodes[node.before], nodes[node.after]
-    origin = goal = np.int64(node.rank)
+    origin = goal = node.rank
     if left.job >= 0 and left.rank > origin:
-        goal = np.int64(left.rank)
+        goal = left.rank
     elif right.job >= 0 and right.rank < origin:
-        goal = np.int64(right.rank)
+        goal = right.rank
     _reorder(nodes, graph.order, graph.spare, origin, goal)
     return _update(nodes, graph.order, min(origin, goal), max(origin, goal))
 

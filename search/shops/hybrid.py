@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -17,7 +16,7 @@ from .network import Network, Solution, Times, places, quickest
 from .rules import Visit
 from .tabu import Tabu
 
-Q = {"hot": 0.06, "cold": 0.012, "shot": 0.08, "scold": 0.01, "len": 1.0}
+_HOT, _COLD = 0.045, 0.01  # of an operation's mean time
 
 
 def stages(network: Network, visits: Sequence[Visit]) -> Times | None:
@@ -44,22 +43,18 @@ def search(
     sides = (False,) if network.setups.size else (False, True)
     insertions = [Insertion(network, stage_of, side, best, start, random) for side in sides]
     scale = float(quickest(network).mean()) or 1.0
-    sweeps = (
-        sweep.Sweeps(network, stage_of, best, random) if sweep.fits(network, stage_of) else None
-    )
+    equal = sweep.fits(network, stage_of)
+    sweeps = sweep.Sweeps(network, stage_of, best, random) if equal else None
     tabu = Tabu(network, best, random)
-    for turn, temperatures in enumerate(rounds(Q["hot"] * scale, Q["cold"] * scale, 100)):
+    for turn, temperatures in enumerate(rounds(_HOT * scale, _COLD * scale)):
         # Both directions have their turns, but the better one has more.
         ranked = sorted(insertions, key=lambda insertion: insertion.value)
         insertion = ranked[-1] if turn % 4 == 1 else ranked[0]
         found = yield from insertion.anneal(temperatures)
         if sweeps:
-            cooling = np.geomspace(
-                Q["shot"] * scale, Q["scold"] * scale, int(len(temperatures) * Q["len"])
-            )
-            yield from sweeps.anneal(found, insertion.backward, cooling.tolist())
+            yield from sweeps.anneal(found, insertion.backward, temperatures[::2])
             continue
-        starts = itertools.chain([found, start], itertools.repeat(None))
+        starts = iter([start, found] if start else [found])
         while tabu.work < sum(insertion.work for insertion in insertions):
-            yield from elite.descend(tabu, next(starts))
+            yield from elite.descend(tabu, next(starts, None))
             start = None

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -21,9 +22,13 @@ from .network import Indexes, Network, Records, Solution, Times, quickest
 
 _MOST_CELLS = 20_000_000
 _MOVES = 50_000  # at each temperature
-_MOVES_PER_SECOND = 2e7
+_MOVES_PER_SECOND = 1.5e7
+_CELLS_IN_CACHE = 50_000  # past so many pairs of a machine and a job, moves are slower
 _LONGEST_RUN = 32
-Q = {"hot": 0.3, "cold": 0.03, "weight": 2.0, "grow": 1.5}
+_HOT, _COLD = 0.4, 0.05  # of a job's mean time, with its setup
+_FROZEN = 0.3  # ticks
+_WEIGHTS = (1.5, 4.0)  # of a tick past the best makespan, in alternate rounds
+_IMPOSSIBLE = 2**62
 
 
 class _Machines(NamedTuple):
@@ -51,14 +56,26 @@ def search(
     quick = Solution(np.arange(size, dtype=np.uint32), network.operations["first_option"][:size])
     machines = _to_machines(network, start or quick)
     found = Solution(quick.order.copy(), quick.options.copy())
-    allowed = network.setups[(network.setups > 0) & (network.setups < network.never)]
-    scale = float(quickest(network).mean() + (allowed.mean() if allowed.size else 0)) or 1.0
-    for temperatures in rounds(Q["hot"] * scale, Q["cold"] * scale, 1000):
+    seconds = _MOVES / _MOVES_PER_SECOND * min(1 + machines.option_of.size / _CELLS_IN_CACHE, 4)
+    for weight, temperatures in zip(cycle(_WEIGHTS), _rounds(network)):
         for temperature in temperatures:
-            value = _anneal(machines, found, int(best.value), temperature, Q["weight"], random)
-            if value < best.value:
+            goal = int(best.value)
+            value = _anneal(machines, found, goal, temperature, weight, random)
+            if value < goal:
                 best.offer(value, found.copy())
-            yield _MOVES / _MOVES_PER_SECOND
+            yield seconds
+
+
+def _rounds(network: Network) -> Iterator[list[float]]:
+    """Each gets cold enough to see setups that are short beside the jobs, and then single ticks."""
+    scale = fine = float(quickest(network).mean()) or 1.0
+    allowed = network.setups[(network.setups > 0) & (network.setups < network.never)]
+    if allowed.size:
+        scale += allowed.mean()
+        fine = min(scale, 3 * allowed.mean())
+    cold = _COLD * fine
+    for temperatures in rounds(_HOT * scale, cold):
+        yield temperatures + np.geomspace(cold, min(cold, _FROZEN), len(temperatures) // 4).tolist()
 
 
 def _to_machines(network: Network, solution: Solution) -> _Machines:
@@ -93,7 +110,10 @@ def _anneal(
     weight: float,
     random: Random,
 ) -> int:
-    """Write any solution that ends before `best` to `found`, and return the new best."""
+    """Write any solution that ends before `best` to `found`, and return the new best.
+
+    Of 16 moves, 4 shift a job, 4 a run of jobs, and 8 swap. Most favour the job's quick machines.
+    """
     rows, counts, loads = machines.rows, machines.counts, machines.loads
     changed = True
     for _ in range(_MOVES):
@@ -106,7 +126,7 @@ def _anneal(
         job = machines.operations[rows[source, first]]
         choices, style = job.options_end - job.first_option, below(random, 16)
         rank = below(random, choices if style & 3 == 0 else 1 + below(random, choices))
-        goal = np.int64(machines.options[job.first_option + rank].machine)
+        goal = machines.options[job.first_option + rank].machine
         swap = style >= 8 and counts[goal] > 0
         last, place = first, 1 + below(random, counts[goal] + 1 - swap)
         if 4 <= style < 8:
@@ -116,7 +136,7 @@ def _anneal(
         one, two = _changes(machines, source, first, last, goal, place, swap)
         if source == goal:
             one, two = one + two, 0
-        if one >= 2**62:
+        if one >= _IMPOSSIBLE:
             continue
         excess = max(loads[source] + one, best - 1) - max(loads[source], best - 1)
         excess += max(loads[goal] + two, best - 1) - max(loads[goal], best - 1)
@@ -138,24 +158,15 @@ def _changes(
     machines: _Machines, source: int, first: int, last: int, goal: int, place: int, swap: bool
 ) -> tuple[int, int]:
     """What both loads gain if the jobs `first..last` go before `place`, or swap with it."""
-    rows = machines.rows
-    leaving = _span(
-        machines, source, source, first, last, rows[source, first - 1], rows[source, last + 1]
-    )
-    left, right = rows[goal, place - 1], rows[goal, place + swap]
+    rows, end = machines.rows, place + swap - 1
+    before, after = rows[source, first - 1], rows[source, last + 1]
+    left, right = rows[goal, place - 1], rows[goal, end + 1]
+    leaving = _span(machines, source, source, first, last, before, after)
+    filling = _span(machines, source, goal, place, end, before, after)
+    replaced = _span(machines, goal, goal, place, end, left, right)
     arriving = _span(machines, goal, source, first, last, left, right)
-    replaced = _span(machines, goal, goal, place, place + swap - 1, left, right)
-    filling = _span(
-        machines,
-        source,
-        goal,
-        place,
-        place + swap - 1,
-        rows[source, first - 1],
-        rows[source, last + 1],
-    )
     if arriving < 0 or filling < 0:
-        return 2**62, 0
+        return _IMPOSSIBLE, 0
     return filling - leaving, arriving - replaced
 
 
@@ -171,9 +182,8 @@ def _span(
         option = machines.option_of[machine, job]
         if option < 0:
             return -1
-        total += (
-            setup(machines.setups, sheet, before, operations[job]) + machines.options[option].time
-        )
+        total += setup(machines.setups, sheet, before, operations[job])
+        total += machines.options[option].time
         before = operations[job]
     return total + setup(machines.setups, sheet, before, operations[right])
 

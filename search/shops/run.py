@@ -41,7 +41,7 @@ def run(shop: Shop, start: Timetable | None, effort: Effort, link: Link) -> Time
             yield from hybrid.search(network, stage_of, best, elite, first, random)
         else:
             tabu = Tabu(network, best, random)
-            yield from elite.descend(tabu, None if thread else first)
+            yield from elite.descend(tabu, first)
             while True:
                 yield from elite.descend(tabu)
 

@@ -21,7 +21,8 @@ from .network import Indexes, Network, Solution, Times, quickest
 _WINDOW = 6  # the most operations that a move reorders
 _TRIES = 2  # moves at each cut
 _SLICE = 200_000  # operations times machines, at each temperature
-_STEPS_PER_SECOND = 3e7
+_CALL = 3000  # what a slice costs besides
+_STEPS_PER_SECOND = 2.5e7
 
 
 class _Line(NamedTuple):
@@ -93,13 +94,13 @@ class Sweeps:
         for side in range(backward, -1, -1):
             _sweep(line, self._window, side, 0, 0.0, self._random)
         steps = 2 * line.fronts[0].size
-        count, found = 1 + _SLICE // steps, start.copy()
+        count, found = min(1 + _SLICE // steps, len(order) ** 2), start.copy()
         for temperature in temperatures:
             goal = int(self._best.value)
             value = _anneal(line, self._window, found, goal, count, temperature, self._random)
             if value < goal:
                 self._best.offer(value, found.copy())
-            yield count * steps / _STEPS_PER_SECOND
+            yield (count * steps + _CALL) / _STEPS_PER_SECOND
 
 
 @lean
@@ -142,8 +143,10 @@ def _sweep(
             least, chosen = 2**63 - 1, _fitting(near[here], width, head)
             for machine in range(chosen, width if tries else 0):
                 finish = _place(near[here], near[here + 1], width, machine, head, time)
-                across = _across(near[here + 1], far[stage + cut - 1], width)
-                length = max(finish + _head(line, 1 - side, number), across)
+                own = finish + _head(line, 1 - side, number)
+                if own >= least:
+                    break
+                length = max(own, _across(near[here + 1], far[stage + cut - 1], width))
                 if length < least:
                     least, chosen = length, machine
             line.ends[side, number] = _place(near[here], near[here + 1], width, chosen, head, time)

@@ -1,9 +1,9 @@
 from random import Random
 
+import numba
 import numpy as np
 import pytest
 
-from plantc.search.jit import lean
 from plantc.search.shops import graph as graphs
 from plantc.search.shops.graph import ANY_OPTION, may_reach, move, to_graph
 from plantc.search.shops.network import Solution, to_network
@@ -11,7 +11,7 @@ from plantc.search.shops.rules import visits
 from tests.search.shops.helpers import load, random_plant
 
 
-@lean
+@numba.njit  # not cached: the cache would miss a change behind an absolute import
 def move_if_safe(graph, number, option, before):
     nodes = graph.nodes
     node, left = nodes[number], nodes[before]
