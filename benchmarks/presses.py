@@ -47,7 +47,8 @@ def _press_shop(settings: Settings) -> Table:
     rows.append(["as published", "the paper's", early, *_cells(_solve(_SAMPLE, limit, *paper))])
     method = (
         "The whole `plantc solve` command on 26 products and 3 lines, once with a limit of 2 s "
-        f"and once with {limit:g} s. The paper's model is `{' '.join(paper)}`."
+        f"and once with {limit:g} s. The paper's model is `{' '.join(paper)}`. It starts from our "
+        "first answer, so only its bound and its status are its own."
     )
     header = ["Products", "Model", "Makespan in 2 s", "Makespan", "Bound", "Status", "Seconds"]
     return Table("The press shop", method, header, rows)

@@ -69,7 +69,10 @@ def counted_formulation(frame: Frame, durations: Mapping[int, int]) -> Formulati
     kinds = ", ".join(
         f"{len(kind)} like {frame.shop.products[kind[0]].name}" for kind in frame.kinds
     )
-    reason = f"equal products are counted ({kinds}), and equal lines share their configurations"
+    reason = (
+        f"equal products ({kinds}) and equal lines are counted, which removes their symmetry; "
+        "`solve` starts from a smaller model, which pools the configurations of each duration"
+    )
     return Formulation(
         "configurations by duration, with equal products and equal lines counted",
         counted.model,
