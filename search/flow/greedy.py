@@ -21,7 +21,7 @@ _SECONDS_PER_CELL = 2.5e-9  # one job on one machine, in all lanes
 _REMOVED = 4  # jobs at most, in one round
 _HEAT = 0.04, 0.08  # as a share of a visit: with room between the machines, and with none
 _SLICE = 0.02
-_LONGEST_DESCENT = 200_000_000  # cells
+_LONGEST_DESCENT = 60_000_000  # cells
 
 
 class Walk:
@@ -50,7 +50,7 @@ class Walk:
     def proceed(self) -> float:
         """Search for a moment, and return the work."""
         chain, desk = self._chain, self._desk
-        price = _SECONDS_PER_CELL * (chain.times.shape[1] + 4) * (4 if chain.has_gaps else 1)
+        price = _SECONDS_PER_CELL * (chain.times.shape[1] + 4)
         desk.notes[PASSES] = 0
         removed = min(_REMOVED, len(chain.times) - 1)
         passes = int(_SLICE / price)

@@ -82,18 +82,20 @@ def _lay_times(times: Times, rows: Times, taken: Times, order: Whole) -> None:
 def _lay_gaps(chain: Chain, rows: Times, taken: Times, order: Whole) -> None:
     """In each lane, the gaps at each position: without that lane's job, and on each side of it."""
     gaps, kinds, others = chain.gaps, chain.kinds, len(order) - 1
-    for lane in range(len(taken)):
-        skipped = taken[lane]
-        moved = kinds[order[skipped]]
-        before = kinds[order[others - (skipped == others)] if chain.cyclic else -1]
-        for at in range(len(order) - chain.cyclic):
+    for at in range(len(order) - chain.cyclic):
+        row, last = (
+            _TIMES + 2 * len(kinds) + 3 * at,
+            others - 1 if chain.cyclic and at == 0 else at - 1,
+        )
+        for lane in range(len(taken)):
+            skipped = taken[lane]
+            moved = kinds[order[skipped]]
+            before = kinds[order[last + (last >= skipped)] if last >= 0 else -1]
             after = kinds[order[at + (at >= skipped)] if at < others else -1]
-            row = _TIMES + 2 * len(kinds) + 3 * at
             for machine in range(rows.shape[1]):
                 put(rows, (row + _BETWEEN, machine, lane), item(gaps, (before, after, machine)))
                 put(rows, (row + _INTO, machine, lane), item(gaps, (before, moved, machine)))
                 put(rows, (row + _OUT_OF, machine, lane), item(gaps, (moved, after, machine)))
-            before = after
 
 
 @inner
@@ -156,6 +158,7 @@ def reinsert(chain: Chain, desk: Desk, order: Whole, limit: int, random: Random)
     _lay_times(chain.times, rows, taken, order)
     if chain.has_gaps:
         _lay_gaps(chain, rows, taken, order)
+        notes[PASSES] += LANES * len(order)
     for at in range(places):
         store(values, (at,), filled(values, 0))
     for lane in range(len(taken) * (limit < chain.far)):
@@ -163,7 +166,7 @@ def reinsert(chain: Chain, desk: Desk, order: Whole, limit: int, random: Random)
     value = -1
     while value < 0:
         _price(chain, rows, values, len(order), notes[SOURCE])
-        notes[PASSES] += (4 + 2 * chain.cyclic) * len(order)
+        notes[PASSES] += 4 * len(order)
         at, lane = _choose(values, places, limit, random)
         if at < 0:
             break
@@ -171,6 +174,7 @@ def reinsert(chain: Chain, desk: Desk, order: Whole, limit: int, random: Random)
         move(order, taken[lane], at)
         if chain.cyclic:
             true, notes[SOURCE] = evaluate(chain, rows, order)
+            notes[PASSES] += 2 * (1 + rows.shape[1] // LANES) * len(order)
             if true > value:  # another source sets the cycle time: price that one too
                 move(order, at, taken[lane])
                 value = -1
