@@ -11,7 +11,7 @@ from dataclasses import replace
 from ..ir import limits
 from ..ir.diagnostics import Place, PlantError
 from ..ir.plant import Plant
-from .build import build
+from .assembly import build
 from .checks import approved
 from .files import Files
 from .report import Report

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ...ir import limits
 from ...ir.diagnostics import PlantError
-from ..build.upkeep import EVERY_MACHINE
+from ..assembly.upkeep import EVERY_MACHINE
 from ..declarations import Attribute, ChangeLine, Choice, Declaration, StepLine, Word
 from ..report import Report
 from ..syntax.source import unquoted
