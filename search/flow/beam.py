@@ -20,7 +20,8 @@ from .line import Whole
 from .rows import new_rows
 
 _SECONDS_PER_CELL = 5e-9  # one job on one machine, in all lanes
-_SECONDS_PER_LEVEL = 6e-5
+_SECONDS_PER_LEVEL = 8e-5
+_SPARE_CHILDREN = 500  # so that a narrow beam takes a level in one call
 _SLICE = 0.02
 _MEMORY = 200_000_000  # bytes, for each thread
 
@@ -75,10 +76,12 @@ class _Beam:
     ) -> None:
         self.chain, self.twins, self.style, self.width = chain, twins, style, width
         self.exhaustive = True
-        self.real = np.flatnonzero(chain.traits & REAL)
+        real = np.flatnonzero(chain.traits & REAL)
+        self.ramp = np.zeros(len(chain.traits), np.float32)  # by machine, of its weight
+        self.ramp[real] = style.slope * np.linspace(1, -1, len(real)) * (1 - 2 * style.sides[0])
         self.trail: list[tuple[NDArray[np.int32], ...]] = []  # by depth: parents, jobs and sides
         self.loads = chain.times.sum(axis=0, dtype=chain.times.dtype)
-        self.visit = 1 + int(chain.times[:, self.real].mean())
+        self.visit = 1 + int(chain.times[:, real].mean())
         self.level = Level(
             np.zeros((1, 2, 2, len(self.loads)), self.loads.dtype),
             np.full((1, 2), -1, np.int64),
@@ -86,7 +89,7 @@ class _Beam:
             np.zeros(1, np.float32),
         )
         self._lay_columns(np.array([jobs[0] for jobs in twins]))
-        room = 2 * width + len(self.columns) + LANES
+        room = 2 * width + 2 * len(self.columns) + _SPARE_CHILDREN
         self.brood = Brood(np.zeros(room, np.float32), np.zeros((room, 3), np.int32))
 
     def _lay_columns(self, columns: Whole) -> None:
@@ -107,9 +110,6 @@ class _Beam:
     def _pricing(self, depth: int, limit: int) -> Pricing:
         style = self.style
         to_do = 1 - (depth + 1) / len(self.chain.times)
-        slope = style.slope * to_do * (1 if style.sides == (FRONT,) else -1)
-        weights = np.zeros(len(self.loads), np.float32)
-        weights[self.real] = 1 + np.linspace(slope, -slope, len(self.real))
         sides = style.sides[depth : depth + 1] or style.sides  # first one job at each end
         return Pricing(
             self.columns,
@@ -121,9 +121,9 @@ class _Beam:
             len(style.sides) == 2,
             style.urgency * self.visit,
             self.visit,
-            weights,
+            1 + to_do * self.ramp,
             self.credits,
-            np.zeros_like(weights),
+            np.empty(len(self.ramp), np.float32),
             self.guides,
         )
 

@@ -24,6 +24,7 @@ _FEW_JOBS = 14  # a beam may well see all their orders, however weak its bounds
 _MOST_IN_TOUR = 1500  # jobs
 _MOST_BOUND_CELLS = 6_000_000
 _OPENING = 0.004, 0.016, 0.064  # the work of the beams before local search begins
+_WORK_PER_JOB = 2e-5  # a beam with less is mostly overhead
 _GROWTH = 3
 _TWO_ENDED = (0.3, 1.0), (0.1, 3.0)  # trust and urgency, in turn
 _SLOPES = 0.0, 0.3  # of a beam at one end, in turn
@@ -90,7 +91,7 @@ class Worker:
         few = self.line.jobs <= _FEW_JOBS
         kinds = (False,) if self.chain.cyclic else (True,) if few else (False, True)
         reached = dict.fromkeys(kinds, min(self.chain.far, int(1.2 * self.record.best.value) + 1))
-        narrowest = work_per_width(self.chain, self.line.twins, 1)
+        narrowest = work_per_width(self.chain, self.line.twins, 1) + _WORK_PER_JOB * self.line.jobs
         works = [work for work in _OPENING if work > narrowest] or [narrowest]
         for work, two_ended in itertools.product(works, kinds):
             found = yield from self._beam(two_ended, work, reached[two_ended])
