@@ -18,23 +18,25 @@ class Facts(NamedTuple):
     due: int
     latest: int  # the last start that keeps the order's deadline and pins
     weight: float  # against the mean
+    scatter: float  # from 0 to 1, and far from that of the orders listed near it
 
 
 Rule = Callable[[Facts], float]
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 def lot_facts(packed: Packed) -> dict[int, Facts]:
     m = packed.memory
     mean_weight = sum(m[job + at.WEIGHT] for job in packed.jobs) / max(len(packed.jobs), 1) or 1
     facts = {}
-    for job in packed.jobs:
+    for number, job in enumerate(packed.jobs):
         left, latest = 0, m[job + at.DEADLINE]
         weight = max(m[job + at.WEIGHT] / mean_weight, 1e-9)
         for lot in range(m[job + at.FIRST_LOT], m[job + at.END_LOT], at.LOT_SIZE)[::-1]:
             work = min(m[m[lot + at.OPTIONS] + at.WORK : m[lot + at.OPTIONS_END] : at.OPTION_SIZE])
             left += work
             latest = m[lot + at.PIN] if m[lot + at.PIN] >= 0 else latest - work
-            facts[lot] = Facts(left, m[job + at.DUE], latest, weight)
+            facts[lot] = Facts(left, m[job + at.DUE], latest, weight, number * _GOLDEN % 1)
     return facts
 
 
@@ -56,7 +58,11 @@ def rules(packed: Packed, facts: dict[int, Facts]) -> Iterator[Rule]:
         """Heavy orders count as due sooner."""
         return float((fact.due + span / 2) / fact.weight**0.25)
 
-    ranked: list[Rule] = [most_work, least_work]
+    def mixed(fact: Facts) -> float:
+        """Equal orders in a row would all want the same machines."""
+        return fact.scatter
+
+    ranked: list[Rule] = [most_work, mixed, least_work]
     if prices[LATENESS]:
         ranked = [least_slack, soonest_due]
     elif prices[TARDINESS] or prices[LATE]:
