@@ -13,7 +13,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Literal
 
-from .diagnostics import Diagnostic, Origin, PlantError
+from .diagnostics import Diagnostic, Origin, Place, PlantError
 from .questions import Question
 
 Unit = Literal["s", "min", "h", "d"]
@@ -259,7 +259,7 @@ class Plant:
                 return question
         asked = ", ".join(question.keyword for question in self.questions)
         raise PlantError.at(
-            None,
+            Place(self.sources[0], 1) if self.sources and not asked else None,
             f"the plant does not ask `{keyword}`" if keyword else "the plant asks no question",
             f"it asks: {asked}" if asked else "end the file with one, such as `plan { }`",
         )

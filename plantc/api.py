@@ -86,13 +86,19 @@ def solve(
             raise Interrupted(Result.of(interruption.result)) from None
 
 
-def verify(plant: Plant, result: Result | Mapping[str, Any]) -> list[str]:
-    """The rules that a result breaks, and what it claims wrongly. Empty if all is well."""
-    from .reports.stored import read_result
-    from .verification import audit
+def verify(plant: Plant, result: Result | Mapping[str, Any] | FilePath) -> list[str]:
+    """The rules that a result breaks, and what it claims wrongly. Empty if all is well.
 
-    data = result if isinstance(result, Mapping) else result.to_dict()
-    return audit(_checked(plant), read_result(data)).broken
+    It takes a `Result`, its JSON form as a mapping, or the path of a JSON file.
+    """
+    from .reports.stored import read_result
+    from .verification import audit, load_result
+
+    if isinstance(result, str | os.PathLike):
+        stored = load_result(os.fspath(result))
+    else:
+        stored = read_result(result if isinstance(result, Mapping) else result.to_dict())
+    return audit(_checked(plant), stored).broken
 
 
 def lift(plant: Plant, path: FilePath, **settings: Unpack[Settings]) -> Result:

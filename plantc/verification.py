@@ -10,15 +10,21 @@ from typing import NamedTuple
 from .checker import check
 from .checker.findings import ERROR, shown
 from .compiler.goal import noise, weighed
+from .dsl.text import read_bytes
+from .ir.limits import ANSWER_SIZE
 from .ir.plant import Plant
 from .ir.questions import Question
-from .reports.stored import Stored
+from .reports.stored import Stored, read_result
 
 
 class Audit(NamedTuple):
     broken: list[str]
     objective: float | None = None
     measures: Mapping[str, float | None] = {}
+
+
+def load_result(path: str) -> Stored:
+    return read_result(read_bytes(path, limit=ANSWER_SIZE), path)
 
 
 def audit(plant: Plant, stored: Stored) -> Audit:

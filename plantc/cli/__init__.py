@@ -10,9 +10,7 @@ import time
 from collections.abc import Sequence
 from typing import NoReturn
 
-from . import console, interrupts
-from .parser import build_parser
-from .status import Exit, failure
+from . import interrupts
 
 
 def main() -> NoReturn:
@@ -22,7 +20,7 @@ def main() -> NoReturn:
     # A large plant is millions of objects and no garbage, which the collector would scan in vain.
     gc.set_threshold(200_000, 50, 100)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow NumPy's import
-    status: int = Exit.INTERRUPTED
+    status = 130  # interrupted, unless `run` returns
     try:
         status = run(sys.argv[1:], started)
     finally:
@@ -31,13 +29,13 @@ def main() -> NoReturn:
 
 def run(words: Sequence[str], started: float | None = None) -> int:
     """Do one command, and return its exit status."""
-    try:
-        parser = build_parser()
-        if "_ARGCOMPLETE" in os.environ:
-            import argcomplete
+    # Not at the top: Ctrl-C during these imports must find the handler in place.
+    from . import console
+    from .parser import parse
+    from .status import Exit, failure
 
-            argcomplete.autocomplete(parser)
-        arguments = parser.parse_args(words)
+    try:
+        arguments = parse(words)
         arguments.started = time.monotonic() if started is None else started
         console.quiet = arguments.quiet
         status: int = arguments.run(arguments)

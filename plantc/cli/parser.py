@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import argparse
 import importlib
+import os
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .. import __version__
+from ..ir.diagnostics import PlantError
 from . import console
 from .status import Exit
 
@@ -44,7 +47,42 @@ class _Parser(argparse.ArgumentParser):
         console.write(message)
 
 
-def build_parser() -> argparse.ArgumentParser:
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    """Options may stand anywhere: before the command, and before, between or after its files."""
+    parser, commands = _parsers()
+    if "_ARGCOMPLETE" in os.environ:
+        import argcomplete
+
+        argcomplete.autocomplete(parser)
+    words = [*words[1:], "--help"] if words and words[0] == "help" else list(words)
+    name = next((word for word in words if word in commands), None)
+    if name and (words[0] == name or words[0].startswith("-")):
+        words.remove(name)
+        return _parse_command(commands[name], words)
+    if words and not words[0].startswith("-"):
+        _refuse_command(words[0])
+    return parser.parse_args(words)
+
+
+def _parse_command(command: _Parser, words: Sequence[str]) -> argparse.Namespace:
+    arguments, rest = command.parse_known_args(words)
+    if hasattr(arguments, "files"):  # argparse ends a list at the first option
+        arguments.files += [word for word in rest if not word.startswith("-")]
+        rest = [word for word in rest if word.startswith("-")]
+    if rest:
+        command.error(f"unrecognized arguments: {' '.join(rest)}")
+    return arguments
+
+
+def _refuse_command(word: str) -> NoReturn:
+    from ..dsl.report import did_you_mean
+
+    hint = f"try `plantc solve {word}`" if os.path.isfile(word) else did_you_mean(word, COMMANDS)
+    raise PlantError.at(None, f"there is no command `{word}`", hint or "see `plantc --help`")
+
+
+def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
+    """The parser of the whole line, and that of each command."""
     parser = _Parser(
         prog="plantc",
         description="A compiler for production planning. "
@@ -71,4 +109,4 @@ def build_parser() -> argparse.ArgumentParser:
             "-q", "--quiet", action="store_true", help="show no progress, notes or warnings"
         )
         command.set_defaults(run=module.run)
-    return parser
+    return parser, commands.choices

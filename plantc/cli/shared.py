@@ -3,19 +3,36 @@
 from __future__ import annotations
 
 import argparse
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Collection
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any, cast
 
 from ..compiler.options import MODES, Options
 from ..ir.diagnostics import PlantError
+from ..ir.plant import SECONDS
 from ..ir.questions import QUESTIONS
 from . import console
 
 if TYPE_CHECKING:
     from ..api import Settings
     from ..ir.plant import Plant
+
+
+def _seconds(text: str) -> float:
+    unit = text.lstrip("0123456789. ")
+    try:
+        return float(text.removesuffix(unit)) * SECONDS[unit] if unit in SECONDS else float(text)
+    except ValueError:
+        raise ArgumentTypeError(f"`{text}` is not a time, such as 90 or 5min") from None
+
+
+def _fraction(text: str) -> float:
+    try:
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        raise ArgumentTypeError(f"`{text}` is not a fraction, such as 0.01 or 1%") from None
+
 
 READING = ("-D", "--ask")
 COMPILING = (*READING, "--aggregate")
@@ -42,12 +59,12 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "(default: %(default)s)",
     },
     "--time-limit": {
-        "type": float,
+        "type": _seconds,
         "metavar": "SECONDS",
         "help": "wall time of the whole command (default: %(default)g)",
     },
     "--gap": {
-        "type": float,
+        "type": _fraction,
         "metavar": "FRACTION",
         "help": "stop once the answer is proved this close to the best (default: %(default)g)",
     },

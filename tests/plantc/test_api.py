@@ -137,3 +137,10 @@ def test_a_script_without_a_main_guard_uses_highs_and_cpsat_in_both_orders():
     )
     done = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True, check=True)
     assert (done.stdout.split(), done.stderr) == (["10.0"] * 3, "")
+
+
+def test_verify_reads_a_file(warm, folder):
+    plant = plantc.load("plan.plant")
+    plantc.solve(plant).write("plan.json")
+    assert plantc.verify(plant, "plan.json") == []
+    assert plantc.verify(plantc.load("plan.plant", {"wanted": 21}), folder / "plan.json")

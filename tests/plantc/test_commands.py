@@ -46,7 +46,7 @@ def test_an_infeasible_plant_is_exit_3_with_its_conflict(plantc):
         ("solve plans.plant", "did you mean `plan.plant`"),
         ("solve plan.plant --time-limit 0", "positive"),
         ("solve plan.plant --time-limit nan", "positive"),
-        ("solve plan.plant --time-limit soon", "invalid float"),
+        ("solve plan.plant --time-limit soon", "such as 90 or 5min"),
         ("solve plan.plant --threads 0", "threads"),
         ("solve plan.plant --backend higs", "did you mean `highs`"),
         ("solve plan.plant --ask cycle", "does not ask `cycle`"),
@@ -249,3 +249,48 @@ def test_check_and_compile_load_no_solver():
         print(sorted({"numba", "highspy", "ortools", "pyscipopt", "openpyxl"} & set(sys.modules)))
     """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "--json -D wanted=21 solve plan.plant",
+        "solve --time-limit 1min --gap 0% plan.plant -Dwanted=21 --json",
+        "solve --json -Dwanted=21 -- plan.plant",
+    ],
+)
+def test_options_stand_anywhere(plantc, line):
+    status, out, _ = plantc(*line.split())
+    assert (status, json.loads(out)["objective"]) == (0, 42)
+
+
+def test_an_option_between_files(plantc):
+    status, out, _ = plantc("check", "plan.plant", "--seed", "1", "shop.plant")
+    assert (status, out.count("no mistakes")) == (0, 2)
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("slove plan.plant", "did you mean `solve`?"),
+        ("plan.plant", "try `plantc solve plan.plant`"),
+        ("check plan.plant --jsn", "see `plantc check --help`"),
+        ("solve plan.plant --gap x%", "such as 0.01 or 1%"),
+        ("solve facts.plant", "facts.plant:1:1: error: the plant asks no question"),
+    ],
+)
+def test_a_slip_on_the_command_line(plantc, line, said):
+    Path("facts.plant").write_text("machine m")
+    status, out, err = plantc(*line.split())
+    assert (status, out) == (2, "") and said in err
+
+
+def test_help_as_a_command(plantc):
+    assert plantc("help", "solve") == plantc("solve", "--help")
+
+
+def test_the_signal_handlers_wait_for_no_import():
+    script = "import sys, plantc.cli; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
+    ours = sorted(name for name in loaded.split() if name.startswith("plantc."))
+    assert ours == ["plantc.cli", "plantc.cli.interrupts"]

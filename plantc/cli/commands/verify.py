@@ -23,14 +23,11 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from ...checker.findings import shown
-    from ...dsl.text import read_bytes
-    from ...ir.limits import ANSWER_SIZE
     from ...ir.result import tidy
-    from ...reports.stored import read_result
-    from ...verification import audit
+    from ...verification import audit, load_result
 
     plant = read_plant(arguments)
-    stored = read_result(read_bytes(arguments.result, limit=ANSWER_SIZE), arguments.result)
+    stored = load_result(arguments.result)
     if arguments.ask not in (None, stored.question):
         message = f"`{arguments.result}` answers `{stored.question}`, not `{arguments.ask}`"
         raise PlantError.at(None, message)
