@@ -34,6 +34,8 @@ def check(plant: Plant, question: Schedule, answer: Answer) -> Verdict:
     completions = _completions(line)
     makespan = max((row.end for row in completions), default=0.0)
     measures = {"makespan": makespan} | _order_measures(line, completions) | _work(line, pauses)
+    if measures["max_lateness"] is None and any("max_lateness" in each for each in question.sums):
+        measures["max_lateness"] = 0.0  # no order is due, and an objective needs a value
     if measures["occupancy"] is None and any(each.get("occupancy") for each in question.sums):
         found.add(
             "occupancy", "it is to be minimised, so times must be whole and nothing may pause"

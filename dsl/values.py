@@ -112,7 +112,7 @@ class Values:
             return None
         shown = f"`{shortened(word.text)}`" + (f", which is `{text}`," if text != word.text else "")
         try:
-            value, unit = _literal(text)
+            value, unit = _literal(text, _UNITS if known is self._durations else "drop the unit")
             if unit and known is self._numbers:
                 raise Unreadable(
                     f"{shown} is a duration, but a number belongs here", "drop the unit"
@@ -233,7 +233,7 @@ def _past(limit: limits.Limit, text: str) -> Unreadable:
     return Unreadable(refusal.message, refusal.hint)
 
 
-def _literal(text: str) -> tuple[Fraction, str]:
+def _literal(text: str, units: str = _UNITS) -> tuple[Fraction, str]:
     """A number and its unit, if any. Rates and parameters may be quotients."""
     shown = f"`{shortened(text)}`"
     if _DATE.fullmatch(text):
@@ -241,10 +241,12 @@ def _literal(text: str) -> tuple[Fraction, str]:
     found = _AMOUNT.fullmatch(text)
     if not found or (found[3] and not found[3].isalpha()):
         hint = "write digits with a decimal point, such as 1200 or 7.5, or a duration such as 90min"
+        if re.fullmatch("[0-9.]+(?:,[0-9.]+)+", text):
+            hint = "a number has a decimal point and no comma; a list has a space after each comma"
         raise Unreadable(f"{shown} is not a number", hint)
     top, bottom, unit = found[1], found[2], found[3].lower()
     if unit and unit not in SECONDS:
-        raise Unreadable(f"unknown unit `{shortened(found[3])}` in {shown}", _UNITS)
+        raise Unreadable(f"unknown unit `{shortened(found[3])}` in {shown}", units)
     if max(len(top), len(bottom or "")) > limits.DIGITS.most:
         raise _past(limits.DIGITS, text)
     value = Fraction(int(top)) if top.isdigit() else Fraction(top)

@@ -11,6 +11,8 @@ from .diagnostics import Origin
 
 Weights = Mapping[str, Fraction]  # a weighted sum of measures; no weight is negative
 
+DUE_MEASURES = ("weighted_tardiness", "late_orders", "max_lateness")
+
 
 @dataclass(frozen=True)
 class Objective:

@@ -8,12 +8,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ...ir.plant import Plant, Span
-from ...ir.questions import Question, Schedule
+from ...ir.questions import DUE_MEASURES, Question, Schedule
 from ...ir.shop import Closure, merged
 from ..facts.calendars import closed_once, closed_weekly, week
 from ..goal import common_unit
 
-DUE_MEASURES = ("weighted_tardiness", "late_orders", "max_lateness")
 FINE = 10**11  # ticks in a schedule that solvers of whole numbers can take
 COARSE = 10**7  # and those that work in floating point
 _UNNOTICED = Fraction(1, 10**8)  # a rounding that leaves steps touching, as the checker sees it
@@ -23,15 +22,18 @@ _UNNOTICED = Fraction(1, 10**8)  # a rounding that leaves steps touching, as the
 class Clock:
     tick: Fraction
     exact: bool
+    lenient: bool = False  # `up` and `down` change places: for a bound, not for a schedule
 
     def up(self, time: Fraction) -> int:
-        return -self._whole(-time.numerator, time.denominator)
+        return self.whole(time, upwards=not self.lenient)
 
     def down(self, time: Fraction) -> int:
-        return self._whole(time.numerator, time.denominator)
+        return self.whole(time, upwards=self.lenient)
 
-    def _whole(self, numerator: int, denominator: int) -> int:
-        return numerator * self.tick.denominator // (denominator * self.tick.numerator)
+    def whole(self, time: Fraction, upwards: bool) -> int:
+        numerator = time.numerator * self.tick.denominator
+        denominator = time.denominator * self.tick.numerator
+        return -(-numerator // denominator) if upwards else numerator // denominator
 
     def closure(self, plant: Plant, calendar: str | None, down: Iterable[Span] = ()) -> Closure:
         once, weekly = closed_once(plant, calendar, down), closed_weekly(plant, calendar)

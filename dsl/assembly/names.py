@@ -91,7 +91,9 @@ class Names:
         name = word.text
         thing = self._holder("machine", name)
         if thing is None:
-            self._report.unknown("machine", name, word, self._of(_SHARING["machine"]))
+            known = self._of(_SHARING["machine"])
+            hint = f"declare it with `machine`, or name one of {listed(known)}" if known else ""
+            self._report.unknown("machine", name, word, known, hint)
             return ()
         if name in within:
             circle = listed(within[within.index(name) :])
@@ -169,6 +171,9 @@ class Names:
             if thing.kind != kind:
                 hint += f"; a {kind} and a {thing.kind} cannot share a name"
                 self._report.doubtful.add(name)
+            elif thing.parts[0].indexes and not statement.indexes:
+                hint += "; a range's members are alike, so leave this one out of the range"
+                hint += ", and name them all in a `group`" if kind == "machine" else ""
             self._report.error(statement.name, f"`{name}` is declared twice", hint)
             self._report.damage(kind, name)
 

@@ -19,7 +19,7 @@ def orders(scope: Scope) -> tuple[Order, ...]:
 
     readers: Mapping[str, Reader] = {
         **dict.fromkeys(("quantity", "weight"), one(scope.values.number)),
-        **dict.fromkeys(("due", "deadline"), one(lambda word: _coming(scope, word, end=True))),
+        **dict.fromkeys(("due", "deadline"), one(lambda word: scope.values.moment(word, end=True))),
         "release": one(release),
         "product": scope.named("product"),
     }
@@ -34,8 +34,8 @@ def orders(scope: Scope) -> tuple[Order, ...]:
     return scope.build("order", order)
 
 
-def _coming(scope: Scope, word: Word, end: bool = False) -> Fraction | None:
-    moment = scope.values.moment(word, end)
+def _coming(scope: Scope, word: Word) -> Fraction | None:
+    moment = scope.values.moment(word)
     if moment is not None and moment.numerator < 0:
         hint = f"the plant starts at {scope.values.start:%Y-%m-%d %H:%M}; write 0 for `at once`"
         scope.report.error(word, f"`{word.text}` lies before the start", hint)

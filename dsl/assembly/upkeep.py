@@ -84,7 +84,7 @@ def _add_changes(scope: Scope, run: _Run, statement: Declaration) -> None:
 
 
 def maintenance(scope: Scope, statements: Sequence[Declaration]) -> tuple[Maintenance, ...]:
-    """A machine's own block beats a group's. Any other two on one machine are left to the checks."""
+    """A machine's own block beats a group's. The checks refuse any other two on one machine."""
 
     def first_by(word: Word) -> object:
         moment = scope.values.moment(word)

@@ -9,7 +9,7 @@ from fractions import Fraction
 from ...ir import limits
 from ...ir.diagnostics import Origin, Place
 from ...ir.plant import ZERO, Plant, Step
-from ...ir.questions import Balance, Configure, Cycle, Plan, Question, Schedule
+from ...ir.questions import DUE_MEASURES, Balance, Configure, Cycle, Plan, Question, Schedule
 from ..report import Report, listed
 from .facts import check_positive
 from .stages import check_flow_line, check_stages
@@ -25,6 +25,8 @@ def check_questions(plant: Plant, report: Report) -> None:
         check_stages(plant, report)
     if asked.keys() & {"plan", "balance", "schedule"}:
         _warn_of_tools(plant, report)
+    if asked.keys() & {"plan", "schedule"}:
+        _warn_of_overdue(plant, report)
     for question in asked.values():
         if isinstance(question, Balance | Cycle) and not plant.stages and report.complete("stage"):
             hint = "write them in flow order: `stage NAME { machines ... }`"
@@ -104,9 +106,10 @@ def _schedule(plant: Plant, schedule: Schedule, balanced: bool, report: Report) 
         report.error(origin.place, "`from_zero` needs `no_idle`", "set both")
     measures = {name for weights in schedule.sums for name in weights if weights[name]}
     undated = all(order.due is None for order in plant.orders)
-    if "max_lateness" in measures and undated and report.complete("order"):
-        message = "`max_lateness` needs an order with `due`"
-        report.error(origin.of("minimize"), message, "add `due`, or minimize `makespan`")
+    if plant.orders and undated and report.complete("order"):
+        for name in (name for name in DUE_MEASURES if name in measures):
+            message = f"no order has `due`, so `{name}` is 0 in every schedule"
+            report.warn(origin.of("minimize"), message, "add `due`, or minimize `makespan`")
     if "occupancy" in measures and report.complete("time", "machine", "order"):
         for what, place in _unslotted(plant):
             message = f"`occupancy` needs whole times and no pauses, but {what}"
@@ -176,6 +179,14 @@ def _configure(plant: Plant, configure: Configure, planned: bool, report: Report
         if missing:
             message = f"`configure` needs {' and '.join(f'`{m}`' for m in missing)} of `{name}`"
             report.error(origin.place, message, "add `stations 2; takt 2`, or steps that take time")
+
+
+def _warn_of_overdue(plant: Plant, report: Report) -> None:
+    """Such an order is everyday data, but a wrong year looks just the same."""
+    if overdue := [order for order in plant.orders if order.due and order.due.numerator < 0]:
+        message = f"overdue before the start: {listed([order.name for order in overdue])}"
+        hint = "a schedule counts lateness from `due`; a plan takes it into the first period"
+        report.warn(overdue[0].origin.of("due"), message, hint)
 
 
 def _warn_of_tools(plant: Plant, report: Report) -> None:

@@ -20,6 +20,8 @@ from ..values import out_of_range
 
 Convert = Callable[[Any, Report], Any]
 
+_PAST = ("closed", "due", "deadline")  # the moments that may lie before the start
+
 
 class _Wrong(Exception):
     """The argument says what the value should have been."""
@@ -56,10 +58,7 @@ def _shown(value: object) -> str:
 @cache
 def _converters(kind: type) -> Mapping[str, Convert]:
     hints = get_type_hints(kind)
-    # Only a calendar's holidays may lie before the start.
-    return {
-        f.name: _converter(hints[f.name], f.name == "closed") for f in fields(kind) if f.compare
-    }
+    return {f.name: _converter(hints[f.name], f.name in _PAST) for f in fields(kind) if f.compare}
 
 
 def _converter(hint: Any, signed: bool) -> Convert:

@@ -70,6 +70,13 @@ _TOKENS = {
     "_TO": "`..`",
     "_SEP": "the end of the statement",
 }
+UNIT_WORDS = {
+    **dict.fromkeys(("sec", "secs", "second", "seconds"), "s"),
+    **dict.fromkeys(("mins", "minute", "minutes"), "min"),
+    **dict.fromkeys(("hr", "hrs", "hour", "hours"), "h"),
+    **dict.fromkeys(("day", "days"), "d"),
+    **dict.fromkeys(("week", "weeks"), "w"),
+}
 CLAUSES = ("or", "needs", "after", "before", "pausable")
 _FOUND = re.compile(r'"[^"\n]*"|->|\.\.|[0-9][\w:/.-]*|[^\s!-/:-@\[-^`{-~]+|.', re.S)
 _PHRASE = re.compile(r"\w*(?:[ \t]+[^\W\d]+){0,2}")
@@ -124,6 +131,11 @@ def _slip(
         return f"unexpected `{text[at : at + 2]}`", "a comment starts with `#`"
     if kind == "VALUE" and found.lower() in SECONDS:
         return f"a space stands before the unit `{found}`", f"write `{last}{found}`"
+    if kind == "VALUE" and (unit := UNIT_WORDS.get(found.lower())):
+        return f"`{found}` is not how a unit is written", f"write `{last}{unit}`"
+    if kind == "NAME" and found.lower() in (",", "or") and "TAKES" in expected:
+        hint = "write `on a takes 4 or b takes 4`, or name a `group` of machines"
+        return f"`takes` is missing after `{shortened(str(last))}`", hint
     if kind == "VALUE" and found == "%":
         return "a number takes no `%`", "write 0.95 for 95%"
     if last and kind == "NAME" and last.end_pos == at and found in "-./+&()'\\":

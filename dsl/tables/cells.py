@@ -13,7 +13,7 @@ from ..declarations import Word
 from ..report import Report
 from ..syntax.source import unquoted
 from ..values import Unreadable
-from .dates import Dates, date_parts, from_serial
+from .dates import Dates, date_parts, from_compact, from_serial
 from .grid import Exact, Faulty
 from .layout import Request
 from .numerals import Numerals
@@ -97,6 +97,7 @@ class Cells:
             return lambda cell: [self._number(part) for part in _parts(column, cell)]
         cells = {row[at] for _, row in self._table.rows}
         serial = self._dates.counts_days(cell.replace(",", ".") for cell in cells)
+        compact = self._dates.are_compact(cells)
 
         def moment(cell: str) -> list[str]:
             if not isinstance(cell, Exact) and (parts := date_parts(cell)):
@@ -104,6 +105,8 @@ class Cells:
             number = self._number(cell)
             if ":" in cell or isinstance(cell, Exact):
                 self._dates.check_not_clock(number)
+            if compact:
+                return [from_compact(number)]
             return [number if serial is False else from_serial(number, bool(serial))]
 
         return moment

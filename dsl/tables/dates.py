@@ -29,6 +29,8 @@ _FORMS = [
 _MONTHS = "january february march april may june july august september october november december"
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _SERIAL = re.compile(r"[0-9]{1,6}(?:\.[0-9]{1,20})?")
+_COMPACT = re.compile(r"([0-9]{4})(0[1-9]|1[0-2])(0[1-9]|[12][0-9]|3[01])")
+_NEAR = 1100  # days: how far from the start most dates of a table lie
 Parts = dict[str, str | None]
 
 
@@ -91,13 +93,32 @@ class Dates:
             return self._setting == "excel"
         today = (self._start - _EXCEL_EPOCH).days
         days = [float(text) - today for text in numbers if _SERIAL.fullmatch(text) and float(text)]
-        return None if days and all(-31 <= day <= 1100 for day in days) else False
+        return None if 2 * sum(abs(day) <= _NEAR for day in days) > len(days) else False
+
+    def are_compact(self, numbers: Iterable[str]) -> bool:
+        """Are a column's plain numbers dates such as 20270125?"""
+        if not self._start or self._setting in ("excel", "none"):
+            return False
+        found = [_COMPACT.fullmatch(text) for text in numbers if text.isdigit() and text.strip("0")]
+        years = [int(each[1]) for each in found if each]
+        near = sum(abs(year - self._start.year) <= _NEAR // 365 for year in years)
+        return 2 * near > len(found)
 
 
 def date_parts(cell: str) -> Parts | None:
     text = " ".join(cell.split())
     found = (form.fullmatch(text) for form in _FORMS) if 5 < len(text) < 60 else ()
     return next((each.groupdict() for each in found if each), None)
+
+
+def from_compact(number: str) -> str:
+    """20270125 as a date. 0, and a duration with its unit, stay as they are."""
+    if found := _COMPACT.fullmatch(number):
+        return "-".join(found.groups())
+    if number.isdigit() and number.strip("0"):
+        hint = "the column's other numbers are dates such as 20270125; give a duration its unit"
+        raise Unreadable(f"`{shortened(number)}` is not a date", hint)
+    return number
 
 
 def from_serial(number: str, certain: bool) -> str:

@@ -9,7 +9,7 @@ from ...ir import limits
 from ...ir.diagnostics import PlantError
 from ..assembly.upkeep import EVERY_MACHINE
 from ..declarations import Attribute, ChangeLine, Choice, Declaration, StepLine, Word
-from ..report import Report
+from ..report import Report, listed
 from ..syntax.source import unquoted
 from ..values import Values
 from .cells import Record
@@ -139,7 +139,7 @@ class Rows:
         count = self.periods or len(periods)
         if periods != list(range(1, count + 1)):
             place = self.table.grid.place(self._at(None, str(periods[-1])))
-            message = f"the table has {len(periods)} periods, from {periods[0]} to {periods[-1]}"
+            message = f"the table has the periods {listed(list(map(str, periods)))}"
             raise PlantError.at(place, message, f"it needs one column for each of 1 to {count}")
         for record, [product] in self._having("product", "product"):
             zero = product.saying("0")

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from ..report import shortened
+from ..syntax.mistakes import UNIT_WORDS
 from ..values import Unreadable
 
 _CELL = re.compile(
@@ -21,13 +22,6 @@ _FORMS = {
         rf"|[1-9][0-9]?(?:{other}[0-9]{{2}})+{other}[0-9]{{3}})(?:[{mark}](?P<part>[0-9]+))?"
     )
     for mark, other in ((".", ","), (",", r"\."))
-}
-_UNITS = {
-    **dict.fromkeys(("sec", "secs", "second", "seconds"), "s"),
-    **dict.fromkeys(("mins", "minute", "minutes"), "min"),
-    **dict.fromkeys(("hr", "hrs", "hour", "hours"), "h"),
-    **dict.fromkeys(("day", "days"), "d"),
-    **dict.fromkeys(("week", "weeks"), "w"),
 }
 _CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
 _NAMES = {".": "point", ",": "comma"}
@@ -63,8 +57,10 @@ class Numerals:
             return next(iter(readings.values()))
         if mark := self._mark or self._habitual(cell):
             return readings[mark]
+        # Only a cell such as `1.200` gets here, and that spelling would explain nothing.
+        either = (re.sub(r"\.0+\b|(\.[0-9]*?)0+\b", r"\1", value) for value in readings.values())
         raise Unreadable(
-            f"`{cell}` is ambiguous: it may be {readings['.']} or {readings[',']}",
+            f"`{cell}` is ambiguous: it may be {' or '.join(either)}",
             "write `decimal = point` or `decimal = comma` in the table's block",
         )
 
@@ -88,5 +84,5 @@ def _readings(cell: str) -> dict[str, str]:
         if parts := form.fullmatch(found["digits"]):
             whole = re.sub("[^0-9]", "", parts["whole"]) or "0"
             value = Decimal(f"{found['sign']}{whole}.{parts['part'] or ''}e{power}")
-            readings[mark] = format(value, "f") + _UNITS.get(unit, unit)
+            readings[mark] = format(value, "f") + UNIT_WORDS.get(unit, unit)
     return readings

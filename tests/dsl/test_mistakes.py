@@ -14,6 +14,10 @@ MISTAKES = [
     ("machine n { capacity 1«,»200 }\nplan { periods 1 of 5 }", "comma stands directly between"),
     ("machine n { speed 7«,»5 }", "7.5"),
     ("machine n { capacity 8 «h» }", "write `8h`"),
+    ("plan { periods 4 of 1 «week» }", "write `1w`"),
+    ("machine n { speed «2x» }", "drop the unit"),
+    ("machine n; product q { step a on m«,» n takes 1 }", "name a `group`"),
+    ("machine n[1..3]; machine «n2» { down 0..5 }", "out of the range"),
     ("machine n { capacity «8hrs» }", "unknown unit"),
     ("machine n { capacity «1e3» }", "not a number"),
     ("machine n { speed «2h» }", "is a duration"),
@@ -76,7 +80,7 @@ MISTAKES = [
     ("calendar «c» { mon 06:00..14:00 }", "needs `start`"),
     (START + "calendar c { mon 06:00..«25:00» }", "not a time of day"),
     ("order o { product p; due «2027-01-04»; deadline 2027-01-05 }", "needs `start`"),
-    (START + "order o { product p; due «2027-01-01» }", "before the start"),
+    (START + "order o { product p; fix s on m at «2027-01-01» }", "before the start"),
     (START + "order o { product p; due «04/01/2027» }", "2027-01-04"),
     ("order «o» { quantity 1 }", "no `product`"),
     ("order o { product p; fix «x» on m at 1 }", "unknown step"),
@@ -101,7 +105,6 @@ MISTAKES = [
     ("schedule { «maximize» cost }", "only minimizes"),
     ("schedule { no idle from «5» }", "only 0"),
     ("schedule { «route by balance» }", "needs a `balance`"),
-    ("schedule { «minimize max_lateness» }", "`due`"),
     (
         "product q { step «a» on m takes 0.5 }; order o { product q }; "
         "schedule { minimize occupancy }",

@@ -157,6 +157,7 @@ FORMS = {
     "month first": CLEAN.replace("2027-01-25", "1/25/27").replace(
         "2027-02-03 14:30", "2/3/27 2:30 PM"
     ),
+    "compact dates": CLEAN.replace("2027-01-25", "20270125"),
     "dotted": CLEAN.replace("2027-01-25", "25.1.2027").replace("2027-02-03", "03.02.2027"),
     "month names": CLEAN.replace("2027-01-25", '"Jan 25, 2027"').replace("2027-02-03", "03-Feb-27"),
     "headings": CLEAN.replace("order,product,quantity", " ORDER ,Product,Quan tity"),
@@ -267,6 +268,18 @@ def test_a_mistake_names_its_cell(table, kind, content, said, cell):
     found = mistake(table(content, kind, HEAD + "machine m { speed 2 }; plan { periods 2 of 1w }"))
     assert said in f"{found.message} {found.hint}"
     assert found.place.file.endswith("t") and (found.place.line, found.place.column) == cell
+
+
+def test_odd_cells_do_not_turn_a_column_of_dates_into_durations(table):
+    rows = "order,product,due\na,p,{}\nb,p,{}\nc,p,{}"
+    assert "Excel's number" in mistake(table(rows.format(46000, 46395, 73050))).message
+    assert "not a date" in mistake(table(rows.format(20270105, 20270106, 20271301))).message
+    assert dsl.load(table(rows.format(480, 46395, 20270105))).orders[2].due == 20270105
+
+
+def test_an_ambiguous_number_is_shown_both_ways(table):
+    assert "1.2 or 1200" in mistake(table("order;product;quantity\na;p;1.200")).message
+    assert "5 or 5000" in mistake(table("order;product;quantity\na;p;5.000")).message
 
 
 def test_an_unread_table_hides_no_other_mistake(table):
