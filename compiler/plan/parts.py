@@ -105,8 +105,8 @@ class _Part(Run):
         elif gap == whole.options.gap:  # it ended by itself
             self.needs = math.inf
 
-    def adopt(self, best: Best) -> bool:
-        if better := super().adopt(best):
+    def adopt(self, best: Best, wins_ties: bool = False) -> bool:
+        if better := super().adopt(best, wins_ties):
             self._improved()
         return better
 
