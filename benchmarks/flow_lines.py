@@ -221,7 +221,8 @@ def _cycles(settings: Settings, paths: Sequence[Path], buffers: Sequence[int]) -
         "Cycle time",
         f"The whole `plantc solve` command, with {settings.time_limit:g} s on {_THREADS} threads."
         " No values are published, so the gap is to plantc's own bound. NEH's order is that for"
-        " the makespan with unlimited buffers. CP-SAT alone is `--backend cpsat`.",
+        " the makespan with unlimited buffers. CP-SAT alone is `--backend cpsat`, which starts"
+        " from plantc's first order.",
         (
             "Instance",
             "Places",

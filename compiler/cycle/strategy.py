@@ -5,12 +5,13 @@ from __future__ import annotations
 import itertools
 from dataclasses import replace
 
+from ...checker import check
 from ...ir.diagnostics import PlantError
 from ...ir.shop import Timetable
 from ...ir.solving import Effort, Unlinked
 from ...search.flow import improve_cycle
 from ...search.flow.line import FEW_IN_CYCLE
-from ..run import Run
+from ..run import Best, Run
 from ..schedule.formulation import SOLVER
 from ..schedule.timetable import to_answer
 from ..solvers import SEARCH, search, solve_formulation, warm_up
@@ -33,8 +34,7 @@ class Strategy:
         for note in self.loop.notes:
             run.session.note(note)
         if run.options.backend not in ("auto", SEARCH):
-            warm_up(run, SOLVER)
-            self._solve(run.effort())
+            self._by_named_solver()
             return
         self._begin()
         if run.options.cores == 1:
@@ -42,13 +42,27 @@ class Strategy:
         else:
             self._side_by_side()
 
+    def _by_named_solver(self) -> None:
+        """A constructed order is the solver's start. It is the answer if no better one follows."""
+        run = self.run
+        warm_up(run, SOLVER)
+        if timetable := self._construct(Unlinked()):
+            answer = to_answer(run.plant, self.loop.shop, timetable)
+            verdict = check(run.plant, run.question, answer)
+            if not verdict.broken:
+                run.fallback = Best(0.0, answer, verdict, SEARCH)
+        self._solve(run.effort())
+
+    def _construct(self, link: Unlinked) -> Timetable | None:
+        with self.run.session.phase(SEARCH):
+            return improve_cycle(self.loop.shop, None, replace(self.run.effort(), work=0), link)
+
     def _begin(self) -> None:
         """A first answer and a first bound, in this process. That settles a given sequence."""
         run, link = self.run, Unlinked()
         if not self.search_done and (self.loop.line.jobs > FEW_IN_CYCLE or self.solver_done):
             run.session.workers.prepare(SEARCH, ("numba",))
-        with run.session.phase(SEARCH):
-            improve_cycle(self.loop.shop, None, replace(run.effort(), work=0), link)
+        self._construct(link)
         self._receive(link.messages)
         self.solver_done |= self.search_done
         if self.loop.line.jobs <= FEW_IN_CYCLE and self._solver_pays:  # sooner than kernels load
@@ -109,6 +123,8 @@ class Strategy:
             with run.session.phase("formulate"):
                 formulation = formulate_loop(self.loop, run.goal, relaxed)
             share = replace(effort, deadline=effort.deadline - relaxed * effort.left / 2)
+            if run.fallback and not run.best and formulation.encode:
+                share = replace(share, hint=formulation.encode(run.fallback.answer))
             outcome = solve_formulation(run, formulation, share)
             finished &= outcome.status in ("optimal", "infeasible")
         return finished
