@@ -168,7 +168,9 @@ class _Walk:
         if self.clock.before(stop.start, 0):
             self.faults.append(("start", f"{stop} starts before 0"))
         closed = closed_time(self.line.plant, self.machine, () if crew is None else (crew,))
-        if closed and closed.within(stop.start, stop.end) > self.clock.slack(stop.end):
+        slack = self.clock.slack(stop.end)
+        around = (stop.start - slack, stop.start, stop.start + slack)  # for one of zero length
+        if closed and (closed.within(stop.start, stop.end) > slack or all(map(closed.at, around))):
             self.faults.append(("closed time", f"{stop} falls in downtime or closed time"))
         if crew is not None:
             self.holds.append((crew, Hold(stop.start, stop.end)))

@@ -36,3 +36,5 @@ class Formulation:
     encode: Callable[[Answer], Mapping[int, float]] | None = None  # an answer as a start
     cheap_decode: bool = True  # False: decode only the solver's last solution
     notes: tuple[str, ...] = ()
+    relaxation: Callable[[], Formulation] | None = None  # for the proof that a restriction lacks
+    rounded: bool = False  # its optimum counts as the plant's, if within a solver's error of it

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -107,7 +108,24 @@ def solve_formulation(
 
     outcome = solve_model(run, formulation.model, backend, effort, enter, stopped)
     enter(outcome, last=True)
+    if formulation.relaxation and _finished(outcome, effort.gap) and not run.over:
+        # Without an answer, some time is left for a search to find what the restriction lacks.
+        rest = run.effort(1.0 if run.best else 0.5, effort.threads)
+        prove_by_relaxation(run, formulation.relaxation, rest)
     return outcome
+
+
+def _finished(outcome: Outcome, gap: float) -> bool:
+    if outcome.objective is None or outcome.bound is None:
+        return outcome.status in ("optimal", "infeasible")
+    return outcome.objective - outcome.bound <= gap * abs(outcome.objective)
+
+
+def prove_by_relaxation(run: Run, relaxation: Callable[[], Formulation], effort: Effort) -> None:
+    with contextlib.suppress(PlantError):  # it is too large for the solver, so there is no proof
+        with run.session.phase("formulate"):
+            relaxed = relaxation()
+        solve_formulation(run, relaxed, effort)
 
 
 def enter_proof(run: Run, outcome: Outcome, formulation: Formulation, source: str) -> None:
@@ -115,7 +133,9 @@ def enter_proof(run: Run, outcome: Outcome, formulation: Formulation, source: st
         run.refute(source, formulation.fidelity)
     elif outcome.status == "optimal" and outcome.objective is not None:
         error = SOLVER_ERROR * max(1.0, abs(outcome.objective))
-        if isinstance(formulation.model, ConstraintModel):  # its values lie a `scale` apart
+        if formulation.rounded:
+            error = SOLVER_ERROR * abs(outcome.objective)
+        elif isinstance(formulation.model, ConstraintModel):  # its values lie a `scale` apart
             error = min(error, float(formulation.model.scale) / 2)
         run.prove(outcome.objective, source, formulation.fidelity, error)
     elif outcome.bound is not None:

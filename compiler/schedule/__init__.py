@@ -12,8 +12,11 @@ from ...ir.shop import Shop
 from ..formulation import Fidelity, Formulation
 from ..goal import Goal
 from ..options import Options
-from ..run import Run
+from ..run import SOLVER_ERROR, Run
+from ..solvers import SEARCH
+from .bounds import Bounds, has_no_room
 from .clock import COARSE, FINE
+from .relaxed import pauses, rounded_down
 from .ticks import to_shop
 from .timetable import to_answer
 
@@ -51,22 +54,33 @@ def solve(run: Run) -> None:
     whole_numbers = run.options.backend in ("auto", "cpsat", "search")
     with run.session.phase("ticks"):
         shop = _shop(run.plant, question, FINE if whole_numbers else COARSE)
-    (solve_in_levels if question.route_by_balance else solve_shop)(run, shop)
+    _judge_at_a_glance(run, shop)
+    if run.status != "infeasible" or question.route_by_balance:
+        (solve_in_levels if question.route_by_balance else solve_shop)(run, shop)
+
+
+def _judge_at_a_glance(run: Run, shop: Shop) -> None:
+    """What the model cannot show, as it ends too soon or its times are rounded up."""
+    if not shop.exact:
+        shop = rounded_down(run.plant, shop)
+        bounds = Bounds(shop)
+        if bounds.misses_a_date():
+            run.refute(SEARCH)
+        least = float(bounds.of(run.goal.weights))
+        run.prove(least, SEARCH, error=SOLVER_ERROR * abs(least))
+    if has_no_room(shop):
+        run.refute(SEARCH)
 
 
 def _shop(plant: Plant, question: Schedule, most_ticks: int) -> Shop:
     shop = to_shop(plant, question, most_ticks)
     if any(weights.get("occupancy") for weights in question.sums):
-        pauses = any(
-            task.pausable and shop.closure(choice.machine, task.crews)
-            for task in shop.tasks
-            for choice in task.choices
-        )
-        if pauses or shop.tick.denominator != 1 or not shop.exact:
-            cause = "a step can pause" if pauses else f"some times are not whole {plant.unit}"
+        paused = pauses(shop)
+        if paused or shop.tick.denominator != 1 or not shop.exact:
+            cause = "a step can pause" if paused else f"some times are not whole {plant.unit}"
             raise PlantError.at(
                 question.origin.of("minimize"),
                 f"`occupancy` needs whole times and no pauses, but {cause}",
-                "choose another measure" + ("" if pauses else ", or a smaller unit with `time`"),
+                "choose another measure" + ("" if paused else ", or a smaller unit with `time`"),
             )
     return shop

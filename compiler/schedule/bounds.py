@@ -7,12 +7,36 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 
 from ...ir.questions import Weights
-from ...ir.shop import Shop, Task
+from ...ir.shop import Closure, Shop, Task
 
 _MOST_SETS = 200  # of machines whose load is looked at
+
+
+def has_no_room(shop: Shop) -> bool:
+    """Is there a step that fits in no shift, or between no two maintenances?"""
+    if not (shop.week or any(machine.upkeep for machine in shop.machines)):
+        return False
+
+    @cache
+    def longest(machine: int, crews: tuple[int, ...], pausable: bool) -> float:
+        shift, upkeep = _longest_shift(shop.closure(machine, crews)), shop.machines[machine].upkeep
+        most = max(upkeep.every, upkeep.first_by) if upkeep else math.inf
+        return most if pausable and shift else min(most, shift)
+
+    return any(
+        all(c.ticks > longest(c.machine, task.crews, task.pausable) for c in task.choices)
+        for task in shop.tasks
+    )
+
+
+def _longest_shift(closure: Closure) -> float:
+    if not (weekly := closure.weekly):
+        return math.inf
+    closes = [*(begin for begin, _ in weekly[1:]), weekly[0][0] + closure.week]
+    return max(close - opens for (_, opens), close in zip(weekly, closes, strict=True))
 
 
 class Bounds:

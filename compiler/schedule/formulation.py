@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
 
 from ...ir import limits
 from ...ir.answer import Answer, Verdict
 from ...ir.explanation import Aggregation
 from ...ir.linear import Floats
 from ...ir.plant import Plant
+from ...ir.questions import Weights
 from ...ir.shop import Shop
 from ..formulation import Fidelity, Formulation
 from ..goal import Goal
@@ -21,11 +24,13 @@ from .model.decode import decode
 from .model.encode import encode
 from .model.variables import Scope
 from .pools import find_pools, find_twins, in_twin_order, into_pools, pooled, told_apart
+from .relaxed import may_pause_on_purpose, rounded_down, without_late_shifts
 from .timetable import to_answer, to_timetable
 
 SOLVER = "cpsat"
-ROUNDED = "times were rounded up to ticks of {tick:.3g} {unit}, so no bound can be proved"
-_CUT_OFF = "the model ends after {weeks} weeks of shifts, so it proves no bound"
+ROUNDED = "times are too fine for the solver, and were rounded up to ticks of {tick:.3g} {unit}"
+_CUT_OFF = "the model holds only the first {weeks} weeks of shifts"
+_SLIVER = "in the model, a step that pauses has at least {tick:.3g} {unit} of work left afterwards"
 
 
 def model_size(shop: Shop) -> int:
@@ -52,12 +57,31 @@ def formulate_shop(
     plant: Plant, shop: Shop, goal: Goal, aggregate: str, known: Known | None
 ) -> Formulation:
     """`known` cuts the horizon down to what a schedule at least as good can take."""
-    place = plant.question("schedule").origin.place
-    limits.check_model(model_size(shop), place)
-    latest, safe = horizon(shop, Bounds(shop), goal, known)
-    limits.check_model(_closed_time_size(shop, max(latest, default=0)), place)
-    pools, twins = ({}, []) if aggregate == "off" else (find_pools(shop), find_twins(shop))
-    model, variables = build(pooled(shop, pools), Scope(latest, pools, twins), goal)
+    limits.check_model(model_size(shop), plant.question("schedule").origin.place)
+    reachable = goal if shop.exact else _with_room(shop, goal)
+    if known and not shop.exact:
+        known = known._replace(value=known.value + _rounding(shop, goal.weights))
+    latest, safe = horizon(shop, Bounds(shop), reachable, known)
+    scope = _scope(plant, shop, latest, aggregate)
+    pools, twins = scope.pools, scope.twins
+    model, variables = build(pooled(shop, pools), scope, reachable)
+
+    def relaxation() -> Formulation:
+        loose = shop if shop.exact else rounded_down(plant, shop)
+        if not horizon(loose, Bounds(loose), goal, known).safe:
+            loose = without_late_shifts(loose, max(latest))
+        ends = horizon(loose, Bounds(loose), goal, known).latest
+        wide = replace(_scope(plant, loose, ends, aggregate), sliver=0)
+        model = build(pooled(loose, wide.pools), wide, goal)[0]
+        return Formulation(
+            "",
+            model,
+            Fidelity.RELAXATION,
+            lambda _: None,
+            Aggregation,
+            SOLVER,
+            rounded=not shop.exact,
+        )
 
     def read(values: Floats) -> Answer:
         return to_answer(plant, shop, told_apart(shop, decode(variables, whole(values)), pools))
@@ -76,18 +100,53 @@ def formulate_shop(
         notes.append(ROUNDED.format(tick=float(shop.tick), unit=plant.unit))
     if not safe:
         notes.append(_CUT_OFF.format(weeks=max(latest) // shop.week))
+    if may_pause_on_purpose(shop):
+        notes.append(_SLIVER.format(tick=float(shop.tick), unit=plant.unit))
+    exact = not notes
     if aggregate not in ("auto", "off"):
         notes.append(f"`--aggregate {aggregate}` is for plans; a schedule is merged as by `auto`")
     return Formulation(
         f"intervals on machines, in ticks of {shop.tick} {plant.unit}",
         model,
-        Fidelity.EXACT if safe and shop.exact else Fidelity.RESTRICTION,
+        Fidelity.EXACT if exact else Fidelity.RESTRICTION,
         read,
         aggregation,
         SOLVER,
         start,
         notes=tuple(notes),
+        relaxation=None if exact else relaxation,
     )
+
+
+def _scope(plant: Plant, shop: Shop, latest: list[int], aggregate: str) -> Scope:
+    place = plant.question("schedule").origin.place
+    limits.check_model(_closed_time_size(shop, max(latest, default=0)), place)
+    return (
+        Scope(latest) if aggregate == "off" else Scope(latest, find_pools(shop), find_twins(shop))
+    )
+
+
+def _with_room(shop: Shop, goal: Goal) -> Goal:
+    """What an answer has reached in true times, it may miss in rounded ones."""
+    caps = (
+        cap if cap.strict else cap._replace(limit=cap.limit + _rounding(shop, cap.weights))
+        for cap in goal.caps
+    )
+    return Goal(goal.weights, tuple(caps))
+
+
+def _rounding(shop: Shop, weights: Weights) -> float:
+    """How much the sum can grow when ends and setups are rounded up, and due dates down."""
+    orders = sum(job.weight for job in shop.jobs)
+    ticks = {
+        "makespan": 1,
+        "weighted_completion": orders,
+        "mean_completion": Fraction(orders, max(len(shop.jobs), 1)),
+        "weighted_tardiness": 2 * orders,
+        "max_lateness": 2,
+        "setup_time": len(shop.tasks),
+    }
+    return float(shop.tick * sum(weight * ticks.get(name, 0) for name, weight in weights.items()))
 
 
 def _closed_time_size(shop: Shop, until: int) -> int:

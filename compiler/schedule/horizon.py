@@ -11,6 +11,7 @@ from ...ir.questions import Weights
 from ...ir.shop import Choice, Shop, Task
 from ..goal import Goal, noise
 from .bounds import Bounds
+from .relaxed import may_pause_on_purpose, pauses
 
 _MOST_WEEKS = 60  # of shifts that a model holds only for the sake of a proof
 
@@ -40,7 +41,10 @@ def horizon(shop: Shop, bounds: Bounds, goal: Goal, known: Known | None) -> Hori
     if not (week := shop.week):
         return Horizon(latest, True)
     likely = 2 * known.makespan if known else 6 * bounds.makespan
-    affordable = max(likely + 2 * week, _MOST_WEEKS * week if len(shop.tasks) <= 30 else 0)
+    # Pauses make each week dear, and the relaxation mostly proves as much without them.
+    dear = known and pauses(shop) and not may_pause_on_purpose(shop)
+    ample = len(shop.tasks) <= 30 and not dear
+    affordable = max(likely + 2 * week, _MOST_WEEKS * week if ample else 0)
     safe = all(end <= affordable for end in latest)
     return Horizon([min(end, affordable) for end in latest], safe)
 

@@ -15,7 +15,7 @@ from ..objectives import Ranking
 from ..options import Options
 from ..run import Run
 from ..session import Session
-from ..solvers import SEARCH, chosen_backend, enter_proof, solve_model
+from ..solvers import SEARCH, chosen_backend, enter_proof, prove_by_relaxation, solve_model
 from .formulation import SOLVER, formulate_shop, model_size
 from .problem import Problem
 from .strategy import solve_shop
@@ -103,6 +103,8 @@ def _bound_all_routes(problem: Problem) -> None:
     effort = replace(run.effort(), work=0.5)
     if run.options.cores > 1:
         effort = problem.effort(1.5, run.options.cores)
-    enter_proof(
-        run, solve_model(run, formulation.model, backend, effort), formulation, backend.name
-    )
+    if formulation.relaxation:
+        prove_by_relaxation(run, formulation.relaxation, effort)
+    else:
+        outcome = solve_model(run, formulation.model, backend, effort)
+        enter_proof(run, outcome, formulation, backend.name)

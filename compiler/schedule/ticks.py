@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -32,7 +33,7 @@ from .clock import FINE, Clock, choose_clock
 def to_shop(plant: Plant, question: Schedule | Cycle, most_ticks: int = FINE) -> Shop:
     if isinstance(question, Cycle):
         plant = _as_cycle_sees(plant)
-    shop = _Translation(plant, question, most_ticks).shop()
+    shop = _Translation(plant, lambda facts: facts.fitting_clock(question, most_ticks)).shop()
     if question.sequence is not None:
         position = {order.name: at for at, order in enumerate(plant.orders)}
         shop = replace(shop, sequence=tuple(position[name] for name in question.sequence))
@@ -45,6 +46,11 @@ def to_shop(plant: Plant, question: Schedule | Cycle, most_ticks: int = FINE) ->
         no_idle=question.no_idle,
         from_zero=question.from_zero,
     )
+
+
+def with_clock(plant: Plant, clock: Clock) -> Shop:
+    """The plant's facts in these ticks, without any question's rules."""
+    return _Translation(plant, lambda translation: clock).shop()
 
 
 def _as_cycle_sees(plant: Plant) -> Plant:
@@ -90,7 +96,7 @@ class _Routed(NamedTuple):
 
 
 class _Translation:
-    def __init__(self, plant: Plant, question: Schedule | Cycle, most_ticks: int) -> None:
+    def __init__(self, plant: Plant, choose: Callable[[_Translation], Clock]) -> None:
         self.plant = plant
         self.machine_at = {machine.name: at for at, machine in enumerate(plant.machines)}
         self.crew_at = {crew.name: at for at, crew in enumerate(plant.crews)}
@@ -104,7 +110,7 @@ class _Translation:
         self.times: list[Fraction] = []
         route = cache(self._route)
         self.routes = [route(order.product, order.quantity) for order in plant.orders]
-        self.clock = self._clock(question, most_ticks)
+        self.clock = choose(self)
 
     def _route(self, product_name: str, quantity: Fraction) -> list[_Routed]:
         product = self.plant.product[product_name]
@@ -134,7 +140,7 @@ class _Translation:
                 choices[at] = at, *priced[rate]
         return [choices[at] for at in sorted(choices)]
 
-    def _clock(self, question: Schedule | Cycle, most_ticks: int) -> Clock:
+    def fitting_clock(self, question: Schedule | Cycle, most_ticks: int) -> Clock:
         tables = dict.fromkeys(table for table in self.tables if table)
         setups = {id(takes): takes for table in tables for takes in table.takes if takes}.values()
         between = max(setups, default=ZERO)
@@ -212,7 +218,7 @@ class _Translation:
     def _pinned(self, task: Task, order: Order) -> Task:
         for fix in order.fixes:
             if fix.step == task.step:
-                start = self.clock.down(fix.at)
+                start = self.clock.whole(fix.at, upwards=False)
                 slack = self.clock.up(fix.at) - start
                 choice = next(c for c in task.choices if c.machine == self.machine_at[fix.machine])
                 choice = choice._replace(ticks=choice.ticks + slack)

@@ -68,7 +68,7 @@ def _paused_length(
         rule.row(named, count(starts_after) + paused <= count(lit))
         rule.row(named, start >= opens, starts_after)
         rule.row(named, start <= closes, paused)
-        rule.row(named, end >= opens + 1, paused)
+        rule.row(named, end >= opens + model.scope.sliver, paused)
         rule.row(named, end <= closes, lit, ~starts_after, ~paused)
         pauses.append(paused * (opens - closes))
     most = choice.ticks + model.range_of(total(pauses))[1]

@@ -32,6 +32,7 @@ class Scope:
     # the jobs that keep theirs in the common order.
     kept: Mapping[int, int] = field(default_factory=dict)
     kept_jobs: Sequence[int] = ()
+    sliver: int = 1  # the least work that is left after a pause; 0 makes a relaxation
 
 
 class Timing(NamedTuple):

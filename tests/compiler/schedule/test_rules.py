@@ -178,7 +178,7 @@ def test_two_deadlines_are_refuted_among_many_orders_with_setups(solve):
 
 
 @pytest.mark.parametrize("backend", ["auto", "highs"])
-def test_times_that_are_too_fine_give_a_true_schedule_and_no_proof(solve, backend):
+def test_times_that_are_too_fine_give_a_true_schedule_and_a_close_bound(solve, backend):
     speeds = ["1.000003", "0.999983", "1.000033"]
     machines = "".join(f"machine m{i} {{ speed {s}; down 1..2 }}\n" for i, s in enumerate(speeds))
     text = f"""{machines}group m = m0, m1, m2
@@ -189,7 +189,8 @@ def test_times_that_are_too_fine_give_a_true_schedule_and_no_proof(solve, backen
     order p[1..3] {{ product p }}; order q[1..2] {{ product q }}
     schedule {{ }}"""
     result = solve(text, backend=backend)
-    assert (result.status, result.bound) == ("feasible", None)
+    assert result.objective * (1 - 1e-4) <= result.bound <= result.objective
+    assert result.status == "optimal" or backend != "auto"
     assert result.objective == pytest.approx(4 + 1.23456789 + 2, rel=1e-4)
     assert any("rounded" in note for note in result.notes)
 
