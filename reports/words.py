@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, time, timedelta
 
 from ..ir.result import tidy
 
@@ -76,8 +76,11 @@ def percent(share: float) -> str:
     return "99%" if 0.99 < share < 1 else f"{share:.0%}"
 
 
-def when(date: datetime, seconds: bool = False, year: bool = True) -> str:
+def when(date: datetime, seconds: bool = False, year: bool = True, end: bool = False) -> str:
+    """As an `end`, midnight is 24:00 of the day before: that is the date that a planner wrote."""
     clock = date.time().isoformat("seconds" if seconds or date.second else "minutes")
+    if end and date.time() == time() and date > datetime.min:
+        date, clock = date - timedelta(days=1), "24" + clock[2:]
     day = date.date().isoformat() if year else f"{date.day:2} {MONTHS[date.month - 1]}"
     return f"{_DAYS[date.weekday()]} {day} {clock}"
 

@@ -14,7 +14,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...ir.diagnostics import Place
-from ...ir.plant import Machine, Order, Plant
+from ...ir.plant import Machine, Order, Plant, Product
 from ...ir.questions import Balance, Configure, Cycle, Plan, Question, Schedule
 from .words import length, listed, moment, number
 
@@ -264,11 +264,17 @@ def _demand(plant: Plant, question: Plan) -> Iterator[Fact]:
         for period in range(question.periods if product.demand else 0):
             if amount := product.demand[period % len(product.demand)]:
                 what = f"{number(amount)} of `{product.name}` are wanted in period {period + 1}"
+                what += _unmade(product)
                 yield Fact(("demand", product.name, period), what, product.origin.of("demand"))
     for order in plant.orders:
         what = f"order `{order.name}` wants {number(order.quantity)} of `{order.product}`"
         what += "" if order.due is None else f" by {moment(plant, order.due)}"
+        what += _unmade(plant.product[order.product])
         yield Fact((ORDER, order.name), what, order.origin.place)
+
+
+def _unmade(product: Product) -> str:
+    return "" if product.steps or product.buy is not None else ", but it has no steps and no `buy`"
 
 
 def _lines(plant: Plant) -> Iterator[Fact]:

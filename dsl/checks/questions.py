@@ -10,7 +10,7 @@ from ...ir import limits
 from ...ir.diagnostics import Origin, Place
 from ...ir.plant import ZERO, Plant, Step
 from ...ir.questions import DUE_MEASURES, Balance, Configure, Cycle, Plan, Question, Schedule
-from ..report import Report, listed
+from ..report import Report, did_you_mean, listed
 from .facts import check_positive
 from .stages import check_flow_line, check_stages
 
@@ -25,6 +25,8 @@ def check_questions(plant: Plant, report: Report) -> None:
         check_stages(plant, report)
     if asked.keys() & {"plan", "balance", "schedule"}:
         _warn_of_tools(plant, report)
+    if asked.keys() & {"balance", "schedule"}:
+        _warn_of_no_steps(plant, report)
     if asked.keys() & {"plan", "schedule"}:
         _warn_of_overdue(plant, report)
     for question in asked.values():
@@ -187,6 +189,16 @@ def _warn_of_overdue(plant: Plant, report: Report) -> None:
         message = f"overdue before the start: {listed([order.name for order in overdue])}"
         hint = "a schedule counts lateness from `due`; a plan takes it into the first period"
         report.warn(overdue[0].origin.of("due"), message, hint)
+
+
+def _warn_of_no_steps(plant: Plant, report: Report) -> None:
+    """Such orders take no time. Most often a table of steps spells the product another way."""
+    ordered = dict.fromkeys(order.product for order in plant.orders)
+    bare = [plant.product[name] for name in ordered if not plant.product[name].steps]
+    if bare := [product for product in bare if product.buy is None]:
+        message = f"no steps for {listed([each.name for each in bare])}, so the orders take no time"
+        near = did_you_mean(bare[0].name, (each.name for each in plant.products if each.steps))
+        report.warn(bare[0].origin.place, message, near or "add `step NAME on MACHINE takes 4`")
 
 
 def _warn_of_tools(plant: Plant, report: Report) -> None:

@@ -203,3 +203,8 @@ def test_dropping_facts_never_makes_a_plant_infeasible(solve):
         kept = closure([fact for fact in facts if rng.random() < 0.5], facts)
         dropped = {fact.key for fact in facts} - {fact.key for fact in kept}
         assert solve(loosened(plant, question, dropped)[0], backend="cpsat").status == "optimal"
+
+
+def test_a_product_that_cannot_be_had_says_why(solve):
+    [clash] = solve("product p { demand 3 }; plan").conflict
+    assert clash.message == "3 of `p` are wanted in period 1, but it has no steps and no `buy`"

@@ -194,6 +194,7 @@ def test_each_unused_fact_draws_one_warning(questions, unused):
             "on a machine with `capacity`",
         ),
         ("order o { product p; due 11 }\nplan { periods 2 of 5 }", "leaves out `o`"),
+        ("product P; order o { product P }; schedule", "no steps for `P`"),
         ("start 2027-01-04; calendar c; schedule", "not used by any machine or crew"),
         (
             "machine n { magazine 1 }; tool t { size 2 }; "

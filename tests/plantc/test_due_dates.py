@@ -45,3 +45,8 @@ def test_max_lateness_without_a_due_date(solve, backend):
     assert "no order has `due`" in plant.warnings[0].message
     result = solve(plant, backend=backend)
     assert (result.status, result.objective, result.measures["makespan"]) == ("optimal", 0, 4)
+
+
+def test_a_bare_due_date_is_shown_on_its_own_day(solve):
+    shown = str(plantc.Result.of(solve(OVERDUE + "schedule")))
+    assert "Sat  2 Jan 24:00" in shown and "Sun  3 Jan" not in shown

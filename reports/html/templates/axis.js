@@ -51,6 +51,13 @@ class Clock {
     return `${weekday} ${day} ${month} ${year} ${clock}`;
   }
 
+  /** Midnight is 24:00 of the day before: that is the date that a planner wrote. */
+  due(time) {
+    const text = this.moment(time);
+    if (this.start === null || !text.endsWith(" 00:00")) return text;
+    return this.moment(time - DAY / SECONDS[this.unit]).replace(/00:00$/, "24:00");
+  }
+
   /** What the ticks leave unsaid, for the axis's corner. */
   caption(time) {
     if (this.start === null) return this.unit;

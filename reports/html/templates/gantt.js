@@ -237,7 +237,7 @@ class Gantt {
       job && `${number(job.quantity)} × ${job.product}`,
       `on ${this.machines[machine]}, for ${clock.duration(end - start)}`,
       `${clock.moment(start)} to ${clock.moment(end)}`,
-      job && job.due !== null && `due ${clock.moment(job.due)}`,
+      job && job.due !== null && `due ${clock.due(job.due)}`,
       job?.late && `the order is late by ${clock.duration(job.late)}`,
     ];
     return lines.filter(Boolean).join("\n");
