@@ -20,7 +20,7 @@ from .network import Indexes, Network, Records, Solution, Times, heads_and_tails
 
 _SLICE = 3_000_000  # options looked at, at each temperature
 _CALL = 20_000  # what a slice costs besides
-_STEPS_PER_SECOND = 2.5e8
+_STEPS_PER_SECOND = 1.8e8
 _NEAR = 8  # places
 
 _CELL = np.dtype(

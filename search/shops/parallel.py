@@ -22,7 +22,7 @@ from .network import Indexes, Network, Records, Solution, Times, quickest
 
 _MOST_CELLS = 20_000_000
 _MOVES = 50_000  # at each temperature
-_MOVES_PER_SECOND = 1.5e7
+_MOVES_PER_SECOND = 1e7
 _CELLS_IN_CACHE = 50_000  # past so many pairs of a machine and a job, moves are slower
 _LONGEST_RUN = 32
 _HOT, _COLD = 0.4, 0.05  # of a job's mean time, with its setup

@@ -8,6 +8,7 @@ another machine (Mastrolilli and Gambardella). Each is estimated from the ends a
 from __future__ import annotations
 
 from collections.abc import Generator
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ import numpy as np
 from ..drive import Best
 from ..jit import Random, below, inner, lean
 from .graph import Graph, load, may_reach, move, ready, rest, setup, to_graph
-from .network import Indexes, Network, Record, Records, Solution, Times
+from .network import Indexes, Network, Record, Records, Solution, Times, heads_and_tails, quickest
 
 _REACH = 24  # the most places that an operation shifts within its block
 _SLICE = 4_000_000  # steps of work
@@ -25,8 +26,7 @@ _TABU = 1e30  # the score of a forbidden move
 _SLOTS = 1 << 15
 _TENURE = 4  # moves, and up to `_TENURE_SPREAD` more
 _TENURE_SPREAD = 8
-# What a tick of added work counts for. Shops that are bound by load need much, and others little.
-_THRIFTS = (0.01, 0.01, 0.3, 1.0)
+_LEAST_THRIFT, _MOST_THRIFT = 0.01, 5.0
 
 _STATE = np.dtype(
     [
@@ -40,7 +40,7 @@ _STATE = np.dtype(
         ("number", np.int64),
         ("option", np.int64),
         ("before", np.int64),
-        ("thrift", np.float64),
+        ("thrift", np.float64),  # what a tick of added work counts for, in a change of machine
     ]
 )
 
@@ -62,6 +62,7 @@ class Tabu:
         self.work = 0.0
         self._best = best
         self._graph = to_graph(network)
+        self._thrifts = cycle(_thrifts(network))
         self._memory = _Memory(
             np.zeros(1, _STATE),
             np.zeros(_SLOTS, np.int64),
@@ -78,7 +79,7 @@ class Tabu:
         """Search until so many moves in a row bring nothing, and return the best on the way."""
         found = start.copy()
         state = self._memory.state[0]
-        state["thrift"] = _THRIFTS[self.seed() % len(_THRIFTS)]
+        state["thrift"] = next(self._thrifts)
         state["iteration"] += _TENURE + _TENURE_SPREAD + len(found.order)  # nothing is tabu now
         state["improved"] = state["iteration"]
         state["best"] = state["makespan"] = self._settle(found)
@@ -103,6 +104,14 @@ class Tabu:
         nodes = self._graph.nodes[solution.order]
         solution.order[:] = solution.order[np.argsort(nodes["end"] - nodes["time"], kind="stable")]
         return load(self._graph, solution)
+
+
+def _thrifts(network: Network) -> tuple[float, ...]:
+    """One for each search in turn. The more the loads outweigh the longest job, the more thrift."""
+    times = quickest(network)
+    longest = max(1, (times + heads_and_tails(network)[1]).max())
+    thrift = min(times.sum() / len(network.sheets) / longest / 2, _MOST_THRIFT)
+    return thrift, _LEAST_THRIFT, thrift / 3, _LEAST_THRIFT
 
 
 @lean
@@ -213,6 +222,9 @@ def _try_machines(graph: Graph, memory: _Memory, number: int) -> None:
     state, nodes, setups = memory.state[0], graph.nodes, graph.setups
     node = nodes[number]
     head, tail = ready(nodes, node), rest(nodes, node)
+    left, right = nodes[node.before], nodes[node.after]
+    closed = setup(setups, graph.sheets[node.machine], left, right)
+    saved = node.setup + node.time + right.setup - closed
     for option in range(np.int64(node.first_option), node.options_end):
         machine, time = graph.options[option].machine, graph.options[option].time
         if machine == node.machine:
@@ -230,10 +242,10 @@ def _try_machines(graph: Graph, memory: _Memory, number: int) -> None:
             left = nodes[right.before]
             if may_reach(nodes[node.job_after], left):
                 break
-            start = max(head, left.end + setup(setups, sheet, left, node))
-            remainder = setup(setups, sheet, node, right) + right.tail
-            estimate = start + time + max(tail, remainder)
-            score = estimate + state.thrift * (time - node.time)
+            enter, leave = setup(setups, sheet, left, node), setup(setups, sheet, node, right)
+            remainder = leave + right.tail
+            estimate = max(head, left.end + enter) + time + max(tail, remainder)
+            score = estimate + state.thrift * (enter + time + leave - right.setup - saved)
             if tabu and estimate >= state.best:
                 score = _TABU
             _consider(state, memory.random, score, number, option, right.before)
