@@ -15,11 +15,13 @@ from .horizon import horizon
 from .model import build
 from .model.decode import decode
 from .model.encode import encode
+from .model.settling import settled
 from .model.variables import Scope
 from .problem import Problem
 
 MOST_TASKS = 1500  # past this, even the steps that keep their order make too large a model
-_WORK = 0.25  # for one neighbourhood
+_WORK = 0.2  # for one neighbourhood
+_REACHES = (0, 1, 1, 3)
 
 Picker = Callable[[Shop, Sequence[Placed], int, random.Random], set[int]]
 
@@ -46,12 +48,23 @@ def _orders(shop: Shop, placed: Sequence[Placed], size: int, rng: random.Random)
     return free
 
 
+def _windows(shop: Shop, placed: Sequence[Placed], free: set[int]) -> dict[int, tuple[int, int]]:
+    """No step moves far, and one that ends well before the freed steps does not move at all."""
+    freed = [p for p in placed if p.task in free]
+    leeway = 3 * max(p.leave - p.start for p in freed) + shop.week // 7
+    opens = 0 if shop.no_idle else freed[0].start - leeway
+    return {
+        p.task: (p.start, p.end) if p.leave < opens else (p.start - leeway, p.end + leeway)
+        for p in placed
+    }
+
+
 class Neighbourhoods:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._rng = random.Random(problem.run.options.seed)
         # Each kind grows while the solver can finish it, and shrinks when it cannot.
-        self._sizes: dict[Picker, float] = dict.fromkeys((_window, _machines, _orders), 10.0)
+        self._sizes: dict[Picker, float] = dict.fromkeys((_window, _machines, _orders), 6.0)
         self._current: tuple[object, Timetable] | None = None  # as good as that best answer
 
     def improve(self, effort: Effort, count: float = float("inf")) -> None:
@@ -81,10 +94,14 @@ class Neighbourhoods:
             horizon(shop, problem.bounds, run.goal, problem.known()).latest,
             kept=kept,
             kept_jobs=[job for job in timetable.sequence or () if job not in free_jobs],
+            freed={p.task: rank for rank, p in enumerate(placed) if p.task in free},
+            reach=self._rng.choice(_REACHES) + len(shop.stages),
+            windows=_windows(shop, placed, free),
         )
         narrowed = shop.on_machines({p.task: p.machine for p in placed if p.task in kept})
         model, variables = build(narrowed, scope, run.goal)
         hint = encode(variables, timetable)
+        model = settled(model, variables, hint, [p for p in placed if p.task in free])
         effort = replace(effort, hint=hint, work=_WORK, gap=0.0, seed=self._rng.randrange(2**31))
         outcome = solve_model(run, model, chosen_backend(run, SOLVER), effort)
         growth = 1.15 if outcome.status == "optimal" else 0.85

@@ -11,7 +11,7 @@ from types import ModuleType
 from ...ir.diagnostics import PlantError
 from ...ir.shop import Shop, Timetable
 from ...ir.solving import Effort
-from ...search import dispatch
+from ...search import dispatch, flow, shops
 from ..goal import Goal, noise
 from ..run import Run
 from ..solvers import SEARCH, chosen_backend, search, solve_formulation, solve_model
@@ -42,6 +42,7 @@ class Problem:
         self.specialist = self._specialist()
         self.exhausted = False  # the solver has finished with the whole model
         self.solver_refuses = False
+        self._searched = False
         self.heard = 0.0  # when a search last improved the answer
 
     @cached_property
@@ -54,8 +55,6 @@ class Problem:
 
     def _specialist(self) -> ModuleType | None:
         """The search that knows this shape of plant and this goal, if one does."""
-        from ...search import flow, shops
-
         if self.run.goal.single is None:
             return None
         preferred = (flow, shops) if self.shop.same_order else (shops, flow)
@@ -113,7 +112,7 @@ class Problem:
             self.routes = chosen_machines(variables, whole(outcome.values))
 
     def search(self, effort: Effort, stopped: Callable[[], bool] = lambda: False) -> None:
-        run, specialist = self.run, self.specialist
+        run, shop, specialist = self.run, self.shop, self.specialist
         if self.routes is None:
             return
 
@@ -125,13 +124,18 @@ class Problem:
                 if isinstance(ticks, int) and self.shop.exact:
                     price = run.goal.weights["makespan"]
                     run.prove(float(price * ticks * self.shop.tick), SEARCH)
+                    if specialist is flow and not run.best and flow.allows_no_order(shop, ticks):
+                        run.refute(SEARCH)
 
         def should_stop() -> bool:
             return run.should_stop() or self.exhausted or stopped()
 
         improve = specialist.improve if specialist else dispatch.improve
-        task = (run.goal.weights,) if specialist else (aim_of(run.goal), self.routes)
-        arguments = (self.shop, *task, self.best())
+        # The dispatching rules need routes, and are tried until there is an answer to start from.
+        routes = None if self._searched and run.best else self.routes
+        task = (run.goal.weights,) if specialist else (aim_of(run.goal), routes)
+        arguments = (shop, *task, self.best())
+        self._searched = True
         last = search(run, improve, *arguments, effort=effort, receive=receive, stopped=should_stop)
         receive([last] if last else [])
         if effort.work is None and effort.left and not should_stop():

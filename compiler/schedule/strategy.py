@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from ...checker import check
 from ...ir.shop import Shop
+from ...search import flow
 from ..run import Best, Run
 from ..solvers import SEARCH, solve_formulation, warm_up
 from .formulation import SOLVER, formulate_shop, known_from, model_size
@@ -25,10 +26,14 @@ _PER_SECOND = 1500  # worth building, for a bound
 _PER_SECOND_BESIDE_SPECIALIST = 120
 _LAST_RESORT = 400_000  # worth building when there is no answer otherwise
 _STALL = 5.0  # seconds without a gain, after which a small model gets every core
+_PATIENCE = 2.5  # and after which the solver tries neighbourhoods
+_MANY_TASKS = 2000
+_HANDLING = 7e-5  # seconds for each step, to fetch, check and write the last answer
 
 
 def solve_shop(run: Run, shop: Shop) -> None:
     problem = Problem(run, shop)
+    run.deadline -= min(_HANDLING * len(shop.tasks), run.left / 10)
     if run.options.backend in ("auto", SEARCH):
         strategy = _Strategy(problem)
         strategy.begin()
@@ -94,7 +99,9 @@ class _Strategy:
         problem.enter_bounds()
         if problem.routes is None and not problem.over and self.solver_allowed:
             problem.solve_routes()
-        if not problem.over:
+        # On a long line, the search's own first answer is better and comes as soon.
+        hurried = problem.specialist is flow and len(problem.shop.tasks) > _MANY_TASKS
+        if not problem.over and not (hurried and run.left > _STALL):
             problem.dispatch()
         if tiny and not problem.over:
             if run.options.cores == 1:
@@ -110,11 +117,13 @@ class _Strategy:
                 return
             work = 0.5 * 2.0 ** min(round_, 20)
             effort = problem.effort(math.inf, 1, round_)
+            before = self.run.best
             problem.search(replace(effort, work=work))
+            stalled = self.run.best is before
             if self.solver_pays and not problem.over:
                 problem.solve(replace(effort, work=work * (2 if self.small else 0.25)))
-            if self.neighbourhoods_pay and not self.small:
-                self.neighbourhoods.improve(effort, 2 * work)
+            if self.neighbourhoods_pay and stalled and not self.small:
+                self.neighbourhoods.improve(effort, work)
 
     def side_by_side(self) -> None:
         problem, run = self.problem, self.run
@@ -126,12 +135,20 @@ class _Strategy:
         for round_ in itertools.count(1):
             if problem.over or not problem.routes:
                 return
-            if not self.neighbourhoods_pay:
-                problem.search(problem.effort(math.inf, cores, round_))
-                continue
-            # In rounds, so that the search hears of what the solver has found.
-            seconds = max(2.0 * 1.5 ** min(round_, 20), run.left if run.left < 6 else 0)
-            self._search_and_improve(seconds, round_)
+            self._search_until_stalled(round_)
+            if self.neighbourhoods_pay and not problem.over:
+                self._search_and_improve(_PATIENCE * 1.5 ** min(round_, 20), round_)
+
+    def _search_until_stalled(self, round_: int) -> None:
+        """While annealing gains, it makes better use of a core than the solver does."""
+        began = time.monotonic()
+
+        def stalled() -> bool:
+            heard = max(self.problem.heard, began)
+            waited = time.monotonic() - heard
+            return self.neighbourhoods_pay and waited > _PATIENCE + (heard - began) / 2
+
+        self.problem.search(self.problem.effort(math.inf, self.run.options.cores, round_), stalled)
 
     def _search_and_solve(self) -> None:
         problem, run = self.problem, self.run

@@ -50,12 +50,12 @@ def tidied(shop: Shop, aim: Aim, timetable: Timetable) -> Iterator[Timetable]:
 def improve(
     shop: Shop,
     aim: Aim,
-    routes: Sequence[int],
+    routes: Sequence[int] | None,
     start: Timetable | None,
     effort: Effort,
     link: Link,
 ) -> Timetable | None:
-    """Try more rules, and anneal from the best of them and `start`."""
+    """Anneal from `start` or, given `routes`, from a dispatching rule that does better."""
     if not shop.tasks:
         return None
     packed, m = _starting_point(shop, aim, routes, start, effort, link)
@@ -83,7 +83,7 @@ def improve(
 def _starting_point(
     shop: Shop,
     aim: Aim,
-    routes: Sequence[int],
+    routes: Sequence[int] | None,
     start: Timetable | None,
     effort: Effort,
     link: Link,
@@ -93,7 +93,10 @@ def _starting_point(
         packed = pack_like(shop, aim, start)
         best = imitate(packed, start)
         least = rate(best, packed.sheet)
+        if routes is None:
+            return packed, best
     else:
+        assert routes is not None
         packed = Packed(shop, aim, routes)
     lots = _LOTS_BUILT * (6 if effort.work is None else min(2 * effort.work, 6))
     for rating, m in constructions(packed):

@@ -43,7 +43,8 @@ def lot_facts(packed: Packed) -> dict[int, Facts]:
 def rules(packed: Packed, facts: dict[int, Facts]) -> Iterator[Rule]:
     """The likeliest for the objective first."""
     prices = packed.sheet[OBJECTIVE:]
-    span = max((fact.due for fact in facts.values() if fact.due < NEVER), default=0)
+    dues = [0, *(fact.due for fact in facts.values() if fact.due < NEVER)]
+    first, span = min(dues), max(dues) - min(dues)
 
     def most_work(fact: Facts) -> float:
         return -fact.left
@@ -56,7 +57,7 @@ def rules(packed: Packed, facts: dict[int, Facts]) -> Iterator[Rule]:
 
     def soonest_due(fact: Facts) -> float:
         """Heavy orders count as due sooner."""
-        return float((fact.due + span / 2) / fact.weight**0.25)
+        return float((fact.due - first + span / 2) / fact.weight**0.25)
 
     def mixed(fact: Facts) -> float:
         """Equal orders in a row would all want the same machines."""

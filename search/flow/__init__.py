@@ -32,10 +32,16 @@ def improve(
 ) -> Timetable | None:
     """Shorten the makespan. It returns early once no common order can do better.
 
-    Bounds are sent only with `same order`. One above `Line.horizon` says that no order is allowed.
+    Bounds are sent only with `same order`.
     """
     found = sequence(shop, False, start, effort, link)
     return min(filter(None, (found, start)), key=_makespan, default=None)
+
+
+def allows_no_order(shop: Shop, bound: int) -> bool:
+    """A bound above any order's makespan says that the forbidden setups leave none."""
+    line = to_line(shop)
+    return line is not None and bound > line.horizon
 
 
 def improve_cycle(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from ....ir.expression import Expr, Lit, expr
@@ -45,7 +45,8 @@ def encode(model: Variables, timetable: Timetable) -> dict[int, float]:
         previous = dict(zip(stays, [None, *stays], strict=False))
         for way in ways:
             start.put(way.chosen, previous.get(way.second, way.second) is way.first)
-    _put_maintenance(start, model.maintenance, timetable.maintenance, order)
+    _put_stops(start, model.maintenance, timetable.maintenance, order)
+    _put_stops(start, model.setups, timetable.setups, order)
     position = {job: at for at, job in enumerate(timetable.sequence or (), 1)}
     for (first, second), lit in model.before.items():
         start.put(lit, position[first] < position[second])
@@ -54,7 +55,7 @@ def encode(model: Variables, timetable: Timetable) -> dict[int, float]:
     return start
 
 
-def _put_maintenance(
+def _put_stops(
     start: _Start,
     slots: Sequence[Preparation],
     done: Sequence[Busy],
@@ -65,9 +66,11 @@ def _put_maintenance(
         turns = order.get(busy.machine, [])
         if (at := bisect_left(turns, busy.end, key=lambda turn: turn[0])) < len(turns):
             before[busy.machine, turns[at][3]].append(busy)
+    ways = Counter((machine, stay) for machine, stay, _ in slots)  # one for each crew
     for machine, stay, interval in slots:
         spans = before.get((machine, stay))
-        start.put(interval.present, bool(spans))
+        if not spans or ways[machine, stay] == 1:
+            start.put(interval.present, bool(spans))
         if spans:
             start.put(interval.start, spans[0].start)
             start.put(interval.end, spans[-1].end)

@@ -6,6 +6,7 @@ Each stay may have a maintenance before it. More than one in a gap helps only to
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
@@ -42,9 +43,12 @@ def _pairs(model: Variables, machine: int) -> Iterator[tuple[Stay | None, Stay |
         yield from pairwise(kept)
     given = given_positions(model)
     free = [stay for stay in stays if model.rank(stay) is None]
+    ranks = [model.rank(stay) or 0 for stay in kept if stay]
+    reach = model.scope.reach
     for one in free:
-        yield from ((other, one) for other in kept[:-1])
-        yield from ((one, other) for other in kept[:-1])
+        gap = bisect_left(ranks, model.scope.freed.get(one.tasks[0], 0))
+        for before, after in pairwise(kept[max(gap - reach, 0) : gap + reach + 2]):
+            yield from ((before, one), (one, after))
         for other in free:
             if one.job == other.job:
                 possible = one is not other and other.tasks[0] not in tasks[one.tasks[0]].after

@@ -17,6 +17,8 @@ def time_steps(model: Variables) -> None:
         labels = model.task_labels(at)
         earliest, length = bounds.head[at], bounds.length[at]
         last_end = model.scope.latest[task.job] - bounds.tail[at]
+        if window := model.scope.windows.get(at):
+            earliest, last_end = max(earliest, window[0]), min(last_end, window[1])
         last_start = last_end - length if task.fixed is None else min(task.fixed, last_end - length)
         start = builder.integer("start", labels, earliest, last_start)
         pausing = [choice for choice in task.choices if _may_pause(model, at, choice)]

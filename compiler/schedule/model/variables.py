@@ -32,6 +32,10 @@ class Scope:
     # the jobs that keep theirs in the common order.
     kept: Mapping[int, int] = field(default_factory=dict)
     kept_jobs: Sequence[int] = ()
+    # The other tasks' ranks there, and how many kept stays they may pass on a machine.
+    freed: Mapping[int, int] = field(default_factory=dict)
+    reach: int = 0
+    windows: Mapping[int, tuple[int, int]] = field(default_factory=dict)  # that tasks keep within
     sliver: int = 1  # the least work that is left after a pause; 0 makes a relaxation
 
 
