@@ -16,7 +16,6 @@ from .chain import RIGID, TIGHT, Chain, Times
 from .lanes import LANES, higher, item, load, put, store
 from .line import Whole
 
-ZEROS = 0  # the row that is never written
 _CACHE_LINE = 64
 
 
