@@ -12,6 +12,10 @@ from .expression import Expr, Lit, Relation, Term, expr
 Labels = tuple[str, ...]  # the plant's words in a name: any text
 
 
+# From here on, CP-SAT 9.15 wrongly calls about one schedule in a hundred optimal or infeasible.
+UNSOUND = 2**31
+
+
 class Variable(NamedTuple):
     family: str  # ours: a lower-case identifier
     labels: Labels
@@ -117,6 +121,11 @@ class ConstraintModel:
     def size(self) -> tuple[int, int]:
         """The numbers of variables and of constraints."""
         return len(self.variables), sum(len(rule.constraints) for rule in self.rules)
+
+
+def largest_value(model: ConstraintModel) -> int:
+    """The largest size that a variable can take."""
+    return max((max(-each.lower, each.upper) for each in model.variables), default=0)
 
 
 class ConstraintBuilder:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...ir.constraint import ConstraintModel
+from ...ir.constraint import UNSOUND, ConstraintModel, largest_value
 from ...ir.diagnostics import PlantError, SolverError
 from ...ir.linear import LinearModel
 from ...ir.solving import Effort, Link, Model, Outcome
@@ -135,7 +135,9 @@ def _parameters(model: ConstraintModel, effort: Effort) -> str:
     settings = [
         f"num_workers:{effort.threads} absolute_gap_limit:0 relative_gap_limit:{effort.gap}"
     ]
-    if effort.threads <= 2 and _only_orders(model):  # there the LP costs more time than it saves
+    if model.intervals and largest_value(model) >= UNSOUND:  # most false proofs come from the LP
+        settings.append("linearization_level:0")
+    elif effort.threads <= 2 and _only_orders(model):  # there the LP costs more time than it saves
         settings.append("linearization_level:0" if effort.threads == 1 else 'subsolvers:"no_lp"')
     if effort.work is not None:
         settings.append(f"max_deterministic_time:{effort.work}")

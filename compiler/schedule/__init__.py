@@ -62,7 +62,7 @@ def solve(run: Run) -> None:
 def _judge_at_a_glance(run: Run, shop: Shop) -> None:
     """What the model cannot show, as it ends too soon or its times are rounded up."""
     if not shop.exact:
-        shop = rounded_down(run.plant, shop)
+        shop = rounded_down(run.plant, shop, shop.tick)
         bounds = Bounds(shop)
         if bounds.misses_a_date():
             run.refute(SEARCH)

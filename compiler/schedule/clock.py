@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ...ir.plant import Plant, Span
+from ...ir.plant import SECONDS, Plant, Span
 from ...ir.questions import DUE_MEASURES, Question, Schedule
 from ...ir.shop import Closure, merged
 from ..facts.calendars import closed_once, closed_weekly, week
@@ -57,10 +57,16 @@ def choose_clock(
         most = max(FINE, min(math.ceil(span / _UNNOTICED) * 10, 10**15))
     if span / tick <= most:
         return Clock(tick, True)
-    rounded = Fraction(10) ** math.ceil(math.log10(span / most))
-    if plant.calendars:  # a week stays a whole number of ticks
-        rounded = week(plant) / math.ceil(week(plant) / rounded)
-    return Clock(rounded, False)
+    return Clock(round_tick(plant, span / most), False)
+
+
+def round_tick(plant: Plant, least: Fraction) -> Fraction:
+    """A power of ten; with shifts, of seconds, so that they begin and end on ticks."""
+    if not any(calendar.shifts for calendar in plant.calendars):
+        return Fraction(10) ** math.ceil(math.log10(least))
+    second = Fraction(1, SECONDS[plant.unit])
+    rounded = second * Fraction(10) ** math.ceil(math.log10(least / second))
+    return week(plant) / math.ceil(week(plant) / rounded)
 
 
 def _other_times(plant: Plant, question: Question) -> Iterator[Fraction]:

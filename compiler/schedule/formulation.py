@@ -10,6 +10,7 @@ from fractions import Fraction
 
 from ...ir import limits
 from ...ir.answer import Answer, Verdict
+from ...ir.constraint import UNSOUND, ConstraintModel, largest_value
 from ...ir.explanation import Aggregation
 from ...ir.linear import Floats
 from ...ir.plant import Plant
@@ -17,7 +18,9 @@ from ...ir.questions import Weights
 from ...ir.shop import Shop
 from ..formulation import Fidelity, Formulation
 from ..goal import Goal
+from ..run import SOLVER_ERROR
 from .bounds import Bounds
+from .clock import round_tick
 from .horizon import Known, horizon
 from .model import build
 from .model.decode import decode
@@ -30,6 +33,7 @@ from .timetable import to_answer, to_timetable
 SOLVER = "cpsat"
 ROUNDED = "times are too fine for the solver, and were rounded up to ticks of {tick:.3g} {unit}"
 _CUT_OFF = "the model holds only the first {weeks} weeks of shifts"
+_VAST = "the model has too many ticks for a solver's proof; a bound takes a coarser one"
 _SLIVER = "in the model, a step that pauses has at least {tick:.3g} {unit} of work left afterwards"
 
 
@@ -67,21 +71,7 @@ def formulate_shop(
     model, variables = build(pooled(shop, pools), scope, reachable)
 
     def relaxation() -> Formulation:
-        loose = shop if shop.exact else rounded_down(plant, shop)
-        if not horizon(loose, Bounds(loose), goal, known).safe:
-            loose = without_late_shifts(loose, max(latest))
-        ends = horizon(loose, Bounds(loose), goal, known).latest
-        wide = replace(_scope(plant, loose, ends, aggregate), sliver=0)
-        model = build(pooled(loose, wide.pools), wide, goal)[0]
-        return Formulation(
-            "",
-            model,
-            Fidelity.RELAXATION,
-            lambda _: None,
-            Aggregation,
-            SOLVER,
-            rounded=not shop.exact,
-        )
+        return _relaxation(plant, shop, goal, aggregate, known, max(latest, default=0))
 
     def read(values: Floats) -> Answer:
         return to_answer(plant, shop, told_apart(shop, decode(variables, whole(values)), pools))
@@ -102,6 +92,8 @@ def formulate_shop(
         notes.append(_CUT_OFF.format(weeks=max(latest) // shop.week))
     if may_pause_on_purpose(shop):
         notes.append(_SLIVER.format(tick=float(shop.tick), unit=plant.unit))
+    if shop.exact and largest_value(model) >= UNSOUND:
+        notes.append(_VAST)
     exact = not notes
     if aggregate not in ("auto", "off"):
         notes.append(f"`--aggregate {aggregate}` is for plans; a schedule is merged as by `auto`")
@@ -118,6 +110,31 @@ def formulate_shop(
     )
 
 
+def _relaxation(
+    plant: Plant, shop: Shop, goal: Goal, aggregate: str, known: Known | None, until: int
+) -> Formulation:
+    """For a bound alone. It has the shifts up to `until`, and few enough ticks to be trusted."""
+
+    def build_for(loose: Shop) -> ConstraintModel:
+        ratio = shop.tick / loose.tick
+        seen = known._replace(makespan=math.ceil(known.makespan * ratio)) if known else None
+        if not horizon(loose, Bounds(loose), goal, seen).safe:
+            loose = without_late_shifts(loose, math.ceil(until * ratio))
+        latest = horizon(loose, Bounds(loose), goal, seen).latest
+        scope = replace(_scope(plant, loose, latest, aggregate), sliver=0)
+        return build(pooled(loose, scope.pools), scope, goal if loose.exact else _clearly(goal))[0]
+
+    loose = shop if shop.exact else rounded_down(plant, shop, shop.tick)
+    model = build_for(loose)
+    if largest_value(model) >= UNSOUND and "occupancy" not in goal.measures:
+        tick = round_tick(plant, shop.tick * largest_value(model) / (UNSOUND * 9 // 10))
+        model = build_for(loose := rounded_down(plant, shop, tick))
+    fidelity = Fidelity.RELAXATION if largest_value(model) < UNSOUND else Fidelity.APPROXIMATION
+    return Formulation(
+        "", model, fidelity, lambda _: None, Aggregation, SOLVER, rounded=not loose.exact
+    )
+
+
 def _scope(plant: Plant, shop: Shop, latest: list[int], aggregate: str) -> Scope:
     place = plant.question("schedule").origin.place
     limits.check_model(_closed_time_size(shop, max(latest, default=0)), place)
@@ -130,6 +147,15 @@ def _with_room(shop: Shop, goal: Goal) -> Goal:
     """What an answer has reached in true times, it may miss in rounded ones."""
     caps = (
         cap if cap.strict else cap._replace(limit=cap.limit + _rounding(shop, cap.weights))
+        for cap in goal.caps
+    )
+    return Goal(goal.weights, tuple(caps))
+
+
+def _clearly(goal: Goal) -> Goal:
+    """Rounded down, an answer would beat itself. So a gain must pass a solver's error."""
+    caps = (
+        cap._replace(limit=cap.limit - cap.strict * SOLVER_ERROR * abs(cap.limit))
         for cap in goal.caps
     )
     return Goal(goal.weights, tuple(caps))

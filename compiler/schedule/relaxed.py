@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from fractions import Fraction
 
 from ...ir.plant import Plant
 from ...ir.shop import Closure, Shop
@@ -25,38 +26,45 @@ def may_pause_on_purpose(shop: Shop) -> bool:
     """
     if not pauses(shop):
         return False
-    if shop.no_idle or (shop.no_blocking and any(bay.buffer is not None for bay in shop.stages)):
-        return True
+    no_wait = shop.no_blocking and any(bay.buffer is not None for bay in shop.stages)
+    return shop.no_idle or no_wait or _shares_visits(shop)
+
+
+def _shares_visits(shop: Shop) -> bool:
     for job in shop.jobs if shop.stages else ():
         machines = [choice.machine for task in job.tasks for choice in shop.tasks[task].choices]
-        if len(set(machines)) < len(machines):  # two steps may share a visit
+        if len(set(machines)) < len(machines):
             return True
     return False
 
 
-def rounded_down(plant: Plant, shop: Shop) -> Shop:
+def rounded_down(plant: Plant, shop: Shop, tick: Fraction) -> Shop:
     """Each true schedule gives one of this shop, with every moment rounded down to a tick.
 
     Steps then no longer touch, so the rules that need them to are dropped.
     """
-    low = with_clock(plant, Clock(shop.tick, exact=False, lenient=True))
+    low = with_clock(plant, Clock(tick, exact=False, lenient=True))
     tasks = []
     for task, routed in zip(low.tasks, shop.tasks, strict=True):
         machines = {choice.machine for choice in routed.choices}
         tasks.append(task._replace(choices=tuple(c for c in task.choices if c.machine in machines)))
     unlimited = tuple(bay._replace(buffer=None) for bay in shop.stages)
-    pinned = any(task.fixed is not None for task in tasks)
+    anchored = pauses(shop) or any(task.fixed is not None for task in tasks)
     low = replace(
         shop,
+        tick=tick,
+        exact=False,
         machines=low.machines,
         jobs=low.jobs,
         tasks=tuple(tasks),
-        stages=() if pinned or pauses(shop) else unlimited,
+        stages=() if anchored and _shares_visits(shop) else unlimited,
         crews=low.crews,
         no_idle=False,
     )
     # A pause has its true length only if closed time begins and ends on ticks.
-    return _open_after(low, -1) if pauses(shop) and low.closures != shop.closures else low
+    if pauses(shop) and low.closures != with_clock(plant, Clock(tick, exact=False)).closures:
+        return _open_after(low, -1)
+    return low
 
 
 def without_late_shifts(shop: Shop, until: int) -> Shop:

@@ -90,3 +90,32 @@ def test_a_maintenance_of_no_length_keeps_out_of_closed_time(moment, valid):
         steps=[TimedStep("o", "a", "m", 5, 6, 6)], maintenance=[Stop("m", moment, moment)]
     )
     assert (not check(plant, plant.question(), answer).broken) == valid
+
+
+def test_no_proof_rests_on_billions_of_ticks(solve):
+    text = """machine m { speed 1.2345677 }; machine n { speed 0.999983 }
+    maintenance m { takes 2; every 4; first by 1 }; maintenance n { takes 1; every 8; first by 3 }
+    product v { step a on n takes 1 or m takes 2 }
+    variant w of v { step b on n takes 2 }
+    order x { product v; quantity 0.5; due 10; fix a on n at 2 }
+    order y { product w; quantity 0.5; fix b on n at 5 }
+    order z { product w; quantity 1.2; due 3 }
+    schedule { minimize max_lateness }"""
+    result = solve(text, backend="cpsat", threads=1)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(2 + 3.4 / 0.999983))
+
+
+def test_exact_times_with_too_many_ticks_are_proved_in_fewer(solve):
+    text = """machine m; product p { step a on m takes 1.000000001 }
+    product q { step a on m takes 3 }
+    order p { product p; release 1; weight 9 }; order q { product q }
+    schedule { minimize weighted_completion }"""
+    assert plantc.compile(plantc.loads(text)).fidelity == "restriction"
+    result = solve(text, threads=1)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(9 * 2 + 5))
+
+
+def test_a_trade_off_ends_with_rounded_times(solve):
+    orders = "order o[1..7] { product p }; schedule { minimize makespan versus mean_completion }"
+    result = solve(UNEVEN + orders, threads=1)
+    assert (result.status, len(result.frontier)) == ("optimal", 1)
