@@ -8,13 +8,13 @@ from dataclasses import replace
 from ...checker import check
 from ...ir.diagnostics import PlantError
 from ...ir.shop import Timetable
-from ...ir.solving import Effort, Unlinked
+from ...ir.solving import Effort, Outcome, Unlinked
 from ...search.flow import improve_cycle
 from ...search.flow.line import FEW_IN_CYCLE
-from ..run import Best, Run
+from ..run import SOLVER_ERROR, Best, Run
 from ..schedule.formulation import SOLVER
 from ..schedule.timetable import to_answer
-from ..solvers import SEARCH, search, solve_formulation, warm_up
+from ..solvers import SEARCH, chosen_backend, search, solve_formulation, warm_up
 from .formulation import Loop, formulate_loop
 
 _SMALL = 12  # orders that the solver is likely to prove
@@ -64,7 +64,7 @@ class Strategy:
             run.session.workers.prepare(SEARCH, ("numba",))
         self._construct(link)
         self._receive(link.messages)
-        self.solver_done |= self.search_done
+        self.solver_done |= self.search_done and self.loop.shop.exact
         if self.loop.line.jobs <= FEW_IN_CYCLE and self._solver_pays:  # sooner than kernels load
             self._prove(replace(run.effort(1 if run.options.cores == 1 else 0.5), work=2))
 
@@ -127,7 +127,22 @@ class Strategy:
                 share = replace(share, hint=formulation.encode(run.fallback.answer))
             outcome = solve_formulation(run, formulation, share)
             finished &= outcome.status in ("optimal", "infeasible")
+            if not self.loop.shop.exact and (relaxed or not self.loop.line.overtaking.any()):
+                self._allow_for_rounding(outcome)
         return finished
+
+    def _allow_for_rounding(self, outcome: Outcome) -> None:
+        """A chain of events round the cycle meets each start and leave at most once.
+
+        Each link is off by less than a tick. Whether there is a cycle does not depend on times.
+        """
+        run, shop = self.run, self.loop.shop
+        source = chosen_backend(run, SOLVER).name
+        if outcome.status == "infeasible" and not run.goal.caps:
+            run.refute(source)
+        elif outcome.bound is not None and not run.goal.caps:
+            drift = run.goal.value({"cycle_time": float((2 * len(shop.tasks) + 1) * shop.tick)})
+            run.prove(outcome.bound - drift, source, error=SOLVER_ERROR * outcome.bound)
 
     def _search(self, effort: Effort) -> None:
         run = self.run

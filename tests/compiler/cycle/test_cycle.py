@@ -135,3 +135,16 @@ def test_equal_orders_are_counted():
     auto, off = (pipeline.explain(plant, Options(aggregate=mode)) for mode in ("auto", "off"))
     assert (auto.aggregation.detailed.variables, auto.aggregation.aggregated.variables) == (9, 3)
     assert off.model.variables - auto.model.variables == 6
+
+
+def test_rounded_times_are_proved_too(solve):
+    speeds = [1.0000003, 0.999983, 1.2345677]
+    text = "".join(
+        f"machine m{at} {{ speed {speed} }}; stage s{at} {{ machines m{at}; buffer 0 }}\n"
+        for at, speed in enumerate(speeds)
+    )
+    text += """product p { step a on m0 takes 1; step b on m1 takes 5; step c on m2 takes 2 }
+    order x { product p }; order y { product p; quantity 2 }; cycle { }"""
+    result = solve(text, threads=1)
+    assert any("rounded" in note for note in result.notes)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(15 / speeds[1]))

@@ -145,6 +145,10 @@ PLANTS = {
         + "order o[1..2] { product p }; schedule { }",
         6,
     ),
+    "a deadline binds only steps": (
+        "machine m; product p { }; order o { product p; release 5; deadline 3 }; schedule { }",
+        5,
+    ),
     "no orders": ("machine m\n" + ONE % 1 + "schedule { }", 0),
 }
 
