@@ -84,7 +84,7 @@ class Bounds:
             if (deadline := shop.jobs[task.job].deadline) is not None:
                 latest[at] = min(latest.get(at, deadline), deadline - self.tail[at])
         jobs = zip(shop.jobs, self.completion, strict=True)
-        if any(job.tasks and job.deadline is not None and end > job.deadline for job, end in jobs):
+        if any(job.deadline is not None and end > job.deadline for job, end in jobs):
             return True
         if any(self.head[at] + self.length[at] > end for at, end in latest.items()):
             return True

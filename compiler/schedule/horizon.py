@@ -11,7 +11,7 @@ from ...ir.questions import Weights
 from ...ir.shop import Choice, Shop, Task
 from ..goal import Goal, noise
 from .bounds import Bounds
-from .relaxed import may_pause_on_purpose, pauses
+from .relaxed import pauses
 
 _MOST_WEEKS = 60  # of shifts that a model holds only for the sake of a proof
 
@@ -41,9 +41,7 @@ def horizon(shop: Shop, bounds: Bounds, goal: Goal, known: Known | None) -> Hori
     if not (week := shop.week):
         return Horizon(latest, True)
     likely = 2 * known.makespan if known else 6 * bounds.makespan
-    # Pauses make each week dear, and the relaxation mostly proves as much without them.
-    dear = known and pauses(shop) and not may_pause_on_purpose(shop)
-    ample = len(shop.tasks) <= 30 and not dear
+    ample = len(shop.tasks) <= (3 if pauses(shop) else 30)  # pauses make each week dear
     affordable = max(likely + 2 * week, _MOST_WEEKS * week if ample else 0)
     safe = all(end <= affordable for end in latest)
     return Horizon([min(end, affordable) for end in latest], safe)

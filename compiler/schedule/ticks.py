@@ -208,7 +208,7 @@ class _Translation:
                     range(first, len(tasks)),
                     clock.up(order.release),
                     None if order.due is None else clock.down(order.due),
-                    None if order.deadline is None else clock.down(order.deadline),
+                    None if order.deadline is None or not route else clock.down(order.deadline),
                     order.weight,
                     transport(order.product),
                 )
