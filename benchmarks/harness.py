@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import csv
 import json
-import os
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +15,13 @@ from typing import Any, NamedTuple
 
 PLANTC = (sys.executable, "-P", "-m", "plantc")
 PEERS = Path(__file__).parent / "peers"
+_WATCH = """import os, sys, time
+began = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[2], sys.argv[2:], os.environ), 0)
+seconds = time.perf_counter() - began
+with open(sys.argv[1], "w") as file:
+    print(seconds, usage.ru_maxrss, os.waitstatus_to_exitcode(status), file=file)
+"""
 
 
 @dataclass(frozen=True)
@@ -56,16 +61,12 @@ class Timed(NamedTuple):
 
 
 def timed(*command: object) -> Timed:
-    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
-        began = time.perf_counter()
-        process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=errors)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - began
-        process.returncode = os.waitstatus_to_exitcode(status)
-        output.seek(0)
-        errors.seek(0)
-        megabytes = usage.ru_maxrss / 1024
-        return Timed(seconds, megabytes, process.returncode, output.read(), errors.read())
+    """A small process starts the command, since Linux counts a parent's memory in its child's."""
+    with tempfile.NamedTemporaryFile("r") as figures:
+        arguments = [sys.executable, "-I", "-S", "-c", _WATCH, figures.name, *map(str, command)]
+        done = subprocess.run(arguments, capture_output=True, text=True, check=True)
+        seconds, kilobytes, status = figures.read().split()
+    return Timed(float(seconds), int(kilobytes) / 1024, int(status), done.stdout, done.stderr)
 
 
 def plantc(*arguments: object) -> Timed:

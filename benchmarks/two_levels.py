@@ -207,7 +207,7 @@ def _largest(settings: Settings, size: Size) -> Table:
         path.write_text(line_text(size, seed) + balance_text(weight) + _TWO_LEVELS)
         command = plantc("solve", path, "--json", "--time-limit", limit)
         levels = command.json().get("levels", ())
-        cells = [f"{level['objective']}, {level['status']}" for level in levels]
+        cells = [f"{level['objective'] or math.nan:g}, {level['status']}" for level in levels]
         rows.append([f"{weight:g}", *(cells or ["no answer"] * 2), f"{command.seconds:.1f}"])
     method = f"The whole `plantc solve` command with a limit of {limit:g} s, on {_named(size)}."
     return Table("Both levels at once", method, ["λ", "Balance", "Schedule", "Seconds"], rows)

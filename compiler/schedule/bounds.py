@@ -11,8 +11,10 @@ from functools import cache, cached_property
 
 from ...ir.questions import Weights
 from ...ir.shop import Closure, Shop, Task
+from .capacity import time_to_do
 
 _MOST_SETS = 200  # of machines whose load is looked at
+_CLOSER_LOOKS = 4  # of those, with their speeds and closed time
 
 
 def has_no_room(shop: Shop) -> bool:
@@ -129,7 +131,9 @@ class Bounds:
 
     @cached_property
     def makespan(self) -> int:
-        return max([0, *self.completion, *(self._shared(*work) for work in self._shared_work)])
+        ranked = sorted((self._shared(*work), work[0]) for work in self._shared_work)
+        closer = (time_to_do(self.shop, tasks) for _, tasks in ranked[-_CLOSER_LOOKS:])
+        return max([ranked[-1][0], *self.completion, *closer])
 
     @cached_property
     def _shared_work(self) -> list[tuple[list[int], int]]:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cached_property
 from types import ModuleType
 
+from ...ir.constraint import UNSOUND, largest_value
 from ...ir.diagnostics import PlantError
 from ...ir.shop import Shop, Timetable
 from ...ir.solving import Effort
@@ -32,7 +33,9 @@ def aim_of(goal: Goal) -> dispatch.Aim:
 
 
 def dispatched(shop: Shop, goal: Goal, routes: Sequence[int] | None) -> Timetable | None:
-    return None if routes is None else dispatch.build(shop, aim_of(goal), routes, _FIRST_LOTS)
+    if routes is None:
+        return None
+    return dispatch.Rules(shop, aim_of(goal), routes).try_next(_FIRST_LOTS)
 
 
 class Problem:
@@ -42,7 +45,8 @@ class Problem:
         self.specialist = self._specialist()
         self.exhausted = False  # the solver has finished with the whole model
         self.solver_refuses = False
-        self._searched = False
+        self.rules: dispatch.Rules | None = None
+        self.rules_tried = False  # so that annealing need not try them again
         self.heard = 0.0  # when a search last improved the answer
 
     @cached_property
@@ -85,8 +89,12 @@ class Problem:
             run.prove(float(bounds.of(run.goal.weights)), SEARCH)
 
     def dispatch(self) -> None:
+        """Try the first few dispatching rules, or the next few."""
+        if self.routes is None:
+            return
         with self.run.session.phase("dispatch"):
-            timetable = dispatched(self.shop, self.run.goal, self.routes)
+            self.rules = self.rules or dispatch.Rules(self.shop, aim_of(self.run.goal), self.routes)
+            timetable = self.rules.try_next(_FIRST_LOTS)
         self.offer(timetable)
 
     def tidy(self) -> None:
@@ -100,16 +108,16 @@ class Problem:
                 if run.offer(answer, run.best.source, wins_ties=True):
                     return
 
-    def solve_routes(self) -> None:
-        """Where no rule of thumb finds a loading, the solver does, or shows that there is none."""
+    def balance_routes(self, effort: Effort) -> None:
+        """The solver's routes and loading, where a rule of thumb finds none or poor ones."""
         run = self.run
         model, variables = build_routes(self.shop)
         backend = chosen_backend(run, SOLVER)
-        outcome = solve_model(run, model, backend, run.effort())
-        if outcome.status == "infeasible":
+        outcome = solve_model(run, model, backend, effort)
+        if outcome.status == "infeasible" and largest_value(model) < UNSOUND:
             run.refute(backend.name)
         elif outcome.values is not None:
-            self.routes = chosen_machines(variables, whole(outcome.values))
+            self.routes, self.rules = chosen_machines(variables, whole(outcome.values)), None
 
     def search(self, effort: Effort, stopped: Callable[[], bool] = lambda: False) -> None:
         run, shop, specialist = self.run, self.shop, self.specialist
@@ -132,10 +140,10 @@ class Problem:
 
         improve = specialist.improve if specialist else dispatch.improve
         # The dispatching rules need routes, and are tried until there is an answer to start from.
-        routes = None if self._searched and run.best else self.routes
+        routes = None if self.rules_tried and run.best else self.routes
         task = (run.goal.weights,) if specialist else (aim_of(run.goal), routes)
         arguments = (shop, *task, self.best())
-        self._searched = True
+        self.rules_tried = True
         last = search(run, improve, *arguments, effort=effort, receive=receive, stopped=should_stop)
         receive([last] if last else [])
         if effort.work is None and effort.left and not should_stop():

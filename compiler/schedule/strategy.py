@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import itertools
 import math
+import threading
 import time
 from dataclasses import replace
 
 from ...checker import check
 from ...ir.shop import Shop
 from ...search import flow
+from ...search.dispatch.routing import scarce_tools
 from ..run import Best, Run
 from ..solvers import SEARCH, solve_formulation, warm_up
 from .formulation import SOLVER, formulate_shop, known_from, model_size
@@ -63,12 +65,23 @@ def _by_named_solver(problem: Problem) -> None:
         solve_formulation(run, formulation, replace(run.effort(), hint=hint))
 
 
+def _routes_matter(shop: Shop) -> bool:
+    """Can a step choose its stage, or is it held to the machines that get its tools?"""
+    return len(shop.tasks) <= _MANY_TASKS and any(
+        len({shop.machines[choice.machine].stage for choice in task.choices}) > 1
+        or (len(task.choices) > 1 and scarce_tools(shop, task, task.choices[0].machine))
+        for task in shop.tasks
+    )
+
+
 class _Strategy:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.run = problem, problem.run
         self.size = model_size(problem.shop)
         self.small = self.size <= _SMALL and len(problem.shop.tasks) <= _FEW_TASKS
         self.neighbourhoods = Neighbourhoods(problem)
+        # On a long line, the search's own first answer is as quick as a dispatched one.
+        self.long_line = problem.specialist is flow and len(problem.shop.tasks) > _MANY_TASKS
 
     @property
     def solver_allowed(self) -> bool:
@@ -77,7 +90,7 @@ class _Strategy:
     @property
     def solver_pays(self) -> bool:
         shop = self.problem.shop
-        if self.problem.specialist and shop.same_order and self.run.best:
+        if self.problem.specialist and shop.same_order and (self.run.best or self.long_line):
             # Beam search proves more lines than the solver does, and puts each core to use.
             return self.solver_allowed and len(shop.jobs) <= _FEW_IN_LINE * self.run.options.cores
         rate = _PER_SECOND_BESIDE_SPECIALIST if self.problem.specialist else _PER_SECOND
@@ -98,16 +111,20 @@ class _Strategy:
             run.session.workers.prepare(SEARCH, ("numba",))
         problem.enter_bounds()
         if problem.routes is None and not problem.over and self.solver_allowed:
-            problem.solve_routes()
-        # On a long line, the search's own first answer is better and comes as soon.
-        hurried = problem.specialist is flow and len(problem.shop.tasks) > _MANY_TASKS
-        if not problem.over and not (hurried and run.left > _STALL):
+            problem.balance_routes(replace(run.effort(), gap=1.0))
+        if not problem.over and not (self.long_line and run.left > _STALL):
             problem.dispatch()
         if tiny and not problem.over:
             if run.options.cores == 1:
                 problem.solve(replace(run.effort(), work=1.0))
             else:
                 problem.solve(problem.effort(min(2.0, run.left / 2), run.options.cores))
+        if self.solver_allowed and not problem.over and _routes_matter(problem.shop):
+            # The searches keep the stages and the loading that they start from.
+            seconds = min(2.0, run.left / 4) if run.options.cores > 1 else math.inf
+            effort = problem.effort(seconds, run.options.cores)
+            problem.balance_routes(replace(effort, work=0.5, gap=0.02))
+            problem.dispatch()
 
     def in_turns(self) -> None:
         """On one thread each has its turn, by counts of work, so that a run repeats exactly."""
@@ -132,12 +149,38 @@ class _Strategy:
             self._search_and_solve()
         if self.solver_pays and (self.small or not run.best) and not problem.over:
             problem.solve(problem.effort(run.left * (0.75 if run.best else 1), cores))
+        if len(problem.shop.tasks) > _MANY_TASKS and run.best and not problem.specialist:
+            self._search_and_dispatch()
         for round_ in itertools.count(1):
             if problem.over or not problem.routes:
                 return
             self._search_until_stalled(round_)
             if self.neighbourhoods_pay and not problem.over:
                 self._search_and_improve(_PATIENCE * 1.5 ** min(round_, 20), round_)
+
+    def _search_and_dispatch(self) -> None:
+        """On a very large shop, a better rule gains more than annealing can in the same time."""
+        problem, run = self.problem, self.run
+        done = threading.Event()
+        problem.rules_tried = True
+
+        def dispatch() -> None:
+            rest, took = run.left / 2, run.session.seconds.get("dispatch", 0.0)
+            try:
+                while problem.rules and not (problem.rules.spent or problem.over):
+                    # Annealing takes about as long as a rule to start again.
+                    if run.left < took or 3 * took < run.left < rest:
+                        break
+                    left = run.left
+                    problem.dispatch()
+                    took = left - run.left
+                run.session.stop.wait(run.left if run.left < took else 0)
+            finally:
+                done.set()
+
+        if not problem.over:
+            effort = run.effort(threads=run.options.cores - 1)
+            run.together(dispatch, lambda: problem.search(effort, done.is_set))
 
     def _search_until_stalled(self, round_: int) -> None:
         """While annealing gains, it makes better use of a core than the solver does."""

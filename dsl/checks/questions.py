@@ -14,6 +14,8 @@ from ..report import Report, did_you_mean, listed
 from .facts import check_positive
 from .stages import check_flow_line, check_stages
 
+_LEAST_PERIOD_TIME = Fraction(1, 1000)
+
 
 def check_questions(plant: Plant, report: Report) -> None:
     asked: dict[str, Question] = {}
@@ -60,6 +62,7 @@ def _plan(plant: Plant, plan: Plan, report: Report) -> None:
                 f"`{keyword}` of `{name}` has {len(values)} values, but the plan has {periods}"
             )
             report.error(origin.of(keyword), message, "give one value, or one for each period")
+    _check_period_times(plant, plan, report)
     dated = [order for order in plant.orders if order.due is not None]
     if plan.period_length is None:
         hint = f"write, say, `periods {plan.periods} of 1w`"
@@ -75,6 +78,20 @@ def _plan(plant: Plant, plan: Plan, report: Report) -> None:
     if late := [order for order in dated if (order.due or ZERO) > end]:
         message = f"the plan leaves out {listed([o.name for o in late])}: due after its last period"
         report.warn(late[0].origin.of("due"), message, "add periods to take such orders in")
+
+
+def _check_period_times(plant: Plant, plan: Plan, report: Report) -> None:
+    """Solvers allow a small absolute error, which must not be much of a machine's time."""
+    times = [(plan.period_length, "the period", plan.origin.of("periods"))]
+    times += [
+        (max(m.capacity, default=ZERO), f"`capacity` of `{m.name}`", m.origin.of("capacity"))
+        for m in plant.machines
+        if m.capacity
+    ]
+    for time, what, place in times:
+        if time and time < _LEAST_PERIOD_TIME:
+            message = f"{what} is under 0.001 {plant.unit}, too little to plan exactly"
+            report.error(place, message, "choose a smaller unit with `time`")
 
 
 def _lists(plant: Plant) -> Iterator[tuple[str, str, Sequence[Fraction], Origin]]:

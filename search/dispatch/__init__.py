@@ -19,22 +19,32 @@ from .scoring import Aim, rate
 if TYPE_CHECKING:
     from .annealing import Genes
 
-__all__ = ["Aim", "build", "find_routes", "improve", "tidied"]
+__all__ = ["Aim", "Rules", "find_routes", "improve", "tidied"]
 
 _LOTS_BUILT = 15_000  # about a second of building
 
 
-def build(shop: Shop, aim: Aim, routes: Sequence[int], lots: int) -> Timetable | None:
-    """The best of the dispatching rules that can be tried by placing about so many lots."""
-    packed = Packed(shop, aim, routes)
-    best, least = None, math.inf
-    for (fault, value), m in constructions(packed):
-        if not fault and value < least:
-            best, least = m, value
-        lots -= len(packed.lot_tasks)
-        if lots < len(packed.lot_tasks):
-            break
-    return read_timetable(packed, best) if best else None
+class Rules:
+    """The dispatching rules that are still to be tried on a shop."""
+
+    def __init__(self, shop: Shop, aim: Aim, routes: Sequence[int]) -> None:
+        self._packed = Packed(shop, aim, routes)
+        self._untried = constructions(self._packed)
+        self._least = math.inf
+        self.spent = False
+
+    def try_next(self, lots: int = 0) -> Timetable | None:
+        """Try one, or as many as place about so many lots. Return the best if it is a gain."""
+        best = None
+        for (fault, value), m in self._untried:
+            if not fault and value < self._least:
+                best, self._least = m, value
+            lots -= len(self._packed.lot_tasks)
+            if lots < len(self._packed.lot_tasks):
+                break
+        else:
+            self.spent = True
+        return read_timetable(self._packed, best) if best else None
 
 
 def tidied(shop: Shop, aim: Aim, timetable: Timetable) -> Iterator[Timetable]:

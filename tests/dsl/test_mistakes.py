@@ -26,6 +26,7 @@ MISTAKES = [
     ("machine n «{» speed 2\nmachine k { }\ngroup g = n, k", "never closed"),
     ("machine n «{» speed 2", "never closed"),
     ("order o\n«quantity» 2\nproduct p\n}", "`{` may be missing"),
+    ("machine n { «capacity 0.0001» }\nplan { periods 1 of 5 }", "smaller unit"),
     ("«}»", "closes no block"),
     ('machine «"»n', "never closed"),
     ("machine n«-»1", 'write "n-1"'),

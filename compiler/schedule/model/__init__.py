@@ -37,8 +37,8 @@ def build(shop: Shop, scope: Scope, goal: Goal) -> tuple[ConstraintModel, Variab
 
 
 def build_routes(shop: Shop) -> tuple[ConstraintModel, Variables]:
-    """Only the machines and the loading, without any times: a relaxation."""
+    """Only the machines and the loading, with the largest load least: Magiera's first level."""
     model = Variables(ConstraintBuilder(shop.name), shop, Scope(()))
     for family in (routes.choose_machines, routes.load_tools, routes.choose_visits):
         family(model)
-    return model.builder.build(0), model
+    return model.builder.build(routes.largest_load(model)), model

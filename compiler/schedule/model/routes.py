@@ -58,6 +58,19 @@ def choose_visits(model: Variables) -> None:
         model.visits.append([_visit(model, at, s, candidates[s]) for s in sorted(candidates)])
 
 
+def largest_load(model: Variables) -> Expr:
+    loads: dict[int, list[Expr]] = defaultdict(list)
+    for task, on in zip(model.shop.tasks, model.on, strict=True):
+        for machine, ticks, _ in task.choices:
+            loads[machine].append(count(on[machine]) * ticks)
+    most = max((model.range_of(total(load))[1] for load in loads.values()), default=0)
+    largest = model.builder.integer("bottleneck", (), 0, most)
+    rule = model.builder.rule("load", "No machine has more work than the bottleneck.")
+    for machine, load in loads.items():
+        rule.row((model.machine_name(machine),), total(load) <= largest)
+    return largest
+
+
 def _stage(model: Variables, machine: int) -> int:
     stage = model.shop.machines[machine].stage
     assert stage is not None

@@ -1,6 +1,12 @@
 import pytest
 
 import plantc
+from plantc.compiler.goal import Goal
+from plantc.compiler.options import Options
+from plantc.compiler.run import Run
+from plantc.compiler.schedule.problem import Problem
+from plantc.compiler.schedule.ticks import to_shop
+from plantc.compiler.session import Session
 
 # The balance gives both short orders to one machine, though they are both released late.
 LINE = """machine m[1..2]
@@ -41,3 +47,20 @@ def test_both_levels_compile(suffix, tmp_path):
         model.write(tmp_path / f"{ask}.{suffix}")
         assert word in (tmp_path / f"{ask}.{suffix}").read_text()
     assert any("solved first" in note for note in model.notes)
+
+
+def test_balanced_routes_start_the_one_level_search(workers):
+    """Routed one by one, the orders load the machines with 7 and 5."""
+    plant = plantc.loads("""machine m[1..2]
+    stage s1 { machines m1 }; stage s2 { machines m2 }
+    product p { step x on m takes 1 }
+    order a[1..3] { product p; quantity 2 }; order b[1..2] { product p; quantity 3 }
+    schedule { }""")
+    question = plant.question()
+    run = Run(Session(Options(), workers), plant, question, Goal(question.sums[0]))
+    problem = Problem(run, to_shop(plant, question))
+    problem.dispatch()
+    assert run.objective == 7
+    problem.balance_routes(run.effort())
+    problem.dispatch()
+    assert run.objective == 6

@@ -75,7 +75,7 @@ def test_all_that_the_dispatcher_and_its_search_offer_is_valid():
         shop, goal = to_shop(plant, question), Goal(question.sums[0])
         if (routes := dispatch.find_routes(shop)) is None:
             continue
-        first = dispatch.build(shop, aim_of(goal), routes, 1)
+        first = dispatch.Rules(shop, aim_of(goal), routes).try_next()
         link, effort = Unlinked(), Effort(time.monotonic() + 600, work=0.01)
         last = dispatch.improve(shop, aim_of(goal), routes, first, effort, link)
         values = []

@@ -238,3 +238,11 @@ def test_nothing_is_later_than_it_need_be_and_no_stop_is_needless(solve, backend
     answer = solve(text, backend=backend).answer
     assert [row.start for row in answer.steps if row.machine == "m"] == [0, 2, 4]
     assert not answer.maintenance
+
+
+def test_the_bound_counts_speeds_and_closed_time(solve):
+    """24 hours of work, at 3 an hour in the shifts: all of Monday's, which ends at 14."""
+    text = SHIFTS + "machine a { calendar days; speed 2 }; machine b { calendar days }\n"
+    text += "group m = a, b\n" + ONE % 1 + "order o[1..24] { product p }; schedule { }"
+    result = solve(text, backend="search")
+    assert (result.status, result.objective) == ("optimal", 14)
