@@ -210,6 +210,7 @@ class Timetable:
     maintenance: Sequence[Busy] = ()
     sequence: Sequence[int] | None = None  # jobs, where all machines share one order
     cycle_time: Fraction | None = None
+    dispatched: bool = False  # placing the tasks as listed gives this very schedule again
 
 
 Prices = Mapping[str, Fraction]  # the objective: a weight for each measure, in the plant's unit

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cached_property
 from types import ModuleType
 
+from ...ir.answer import Answer
 from ...ir.constraint import UNSOUND, largest_value
 from ...ir.diagnostics import PlantError
 from ...ir.shop import Shop, Timetable
@@ -47,6 +48,7 @@ class Problem:
         self.solver_refuses = False
         self.rules: dispatch.Rules | None = None
         self.rules_tried = False  # so that annealing need not try them again
+        self._taken: tuple[Answer, Timetable] | None = None
         self.heard = 0.0  # when a search last improved the answer
 
     @cached_property
@@ -67,10 +69,16 @@ class Problem:
     def offer(self, timetable: Timetable | None, source: str = SEARCH) -> bool:
         if timetable is None:
             return False
-        return self.run.offer(to_answer(self.run.plant, self.shop, timetable), source)
+        answer = to_answer(self.run.plant, self.shop, timetable)
+        if taken := self.run.offer(answer, source):
+            self._taken = answer, timetable
+        return taken
 
     def best(self) -> Timetable | None:
-        return to_timetable(self.shop, self.run.best.answer) if self.run.best else None
+        best, taken = self.run.best, self._taken
+        if best and taken and taken[0] is best.answer:
+            return taken[1]
+        return to_timetable(self.shop, best.answer) if best else None
 
     def known(self) -> Known | None:
         best = self.run.best

@@ -165,11 +165,11 @@ class _Strategy:
         problem.rules_tried = True
 
         def dispatch() -> None:
-            rest, took = run.left / 2, run.session.seconds.get("dispatch", 0.0)
+            rest, took = 0.6 * run.left, run.session.seconds.get("dispatch", 0.0)
             try:
                 while problem.rules and not (problem.rules.spent or problem.over):
                     # Annealing takes about as long as a rule to start again.
-                    if run.left < took or 3 * took < run.left < rest:
+                    if run.left < took or 2 * took < run.left < rest:
                         break
                     left = run.left
                     problem.dispatch()

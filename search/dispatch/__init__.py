@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from ...ir.shop import Shop, Timetable
 from ...ir.solving import Effort, Link
 from ..drive import Best, drive
+from . import layout as at
 from .builder import constructions
 from .packing import Packed
 from .reading import imitate, pack_like, read_timetable
@@ -85,7 +86,7 @@ def improve(
         if not reader:
             reader.append(Annealer(m, packed.sheet, 0, 0))
         reader[0].load(genes)
-        return read_timetable(packed, reader[0].m.tolist())
+        return read_timetable(packed, reader[0].m[: m[at.CHANGES]].tolist())
 
     return drive(search, best, to_timetable, effort, link, size=len(shop.tasks))
 

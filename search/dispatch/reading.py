@@ -35,7 +35,7 @@ def read_timetable(packed: Packed, m: list[int]) -> Timetable:
         turns = m[m[at.ORDER] : m[at.ORDER] + m[at.TURNS]]
         idle = [number for number, job in enumerate(shop.jobs) if not job.tasks]
         sequence = (*idle, *(packed.jobs.index(m[lot + at.JOB]) for lot in turns))
-    return Timetable(tasks, setups, maintenance, sequence)
+    return Timetable(tasks, setups, maintenance, sequence, dispatched=True)
 
 
 def pack_like(shop: Shop, aim: Aim, timetable: Timetable) -> Packed:
@@ -57,7 +57,7 @@ def imitate(packed: Packed, timetable: Timetable) -> list[int]:
         machine = packed.machines[placed.machine]
         m[lot + at.PICK] = next((o for o in options if m[o + at.MACHINE] == machine), 0)
         queues[placed.machine].append((placed.start, lot))
-        keys[lot] = placed.start, placed.end, number
+        keys[lot] = (number, 0, 0) if timetable.dispatched else (placed.start, placed.end, number)
         if lot != m[m[lot + at.JOB] + at.FIRST_LOT]:
             keys[lot] = max(keys[lot], keys[lot - at.LOT_SIZE])
     for queue in queues.values():
