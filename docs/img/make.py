@@ -33,7 +33,7 @@ class Picture(NamedTuple):
 PICTURES = {
     "schedule": Picture("samples/job_shop.plant", "Timeline"),
     "plan": Picture("samples/bracket_cell.plant", "Supply, stock and backlog", "Load by period"),
-    "cycle": Picture("plantc/starters/cycle.plant", "Timeline"),
+    "cycle": Picture("samples/paint_cycle.plant", "Timeline"),
     "frontier": Picture("samples/sleeve_line.plant", "Frontier"),
     "configure": Picture("samples/press_shop.plant", "Sections"),
     "explain": Picture("samples/bracket_cell.plant", "Incidence matrix", "Groups"),
