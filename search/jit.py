@@ -69,11 +69,17 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        stamp = _stamp(function.__module__)
-        name = f"{self._impl.filename_base}.{stamp}"
-        self._cache_file = caching.IndexDataCacheFile(self.cache_path, name, stamp)
+        self._stamp = _stamp(function.__module__)
+
+    def _turn_to(self, signature: Any) -> None:
+        """Each signature has its own files. In a shared index, two processes that compile
+        different ones at once take the same file, and later run each other's code."""
+        digest = hashlib.sha256(f"{self._stamp} {signature}".encode()).hexdigest()[:16]
+        name = f"{self._impl.filename_base}.{digest}"
+        self._cache_file = caching.IndexDataCacheFile(self.cache_path, name, self._stamp)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        self._turn_to(signature)
         try:
             return super().load_overload(signature, context)
         except Exception:  # a damaged file can raise anything
@@ -82,6 +88,7 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
             return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
+        self._turn_to(signature)
         with contextlib.suppress(Exception):
             super().save_overload(signature, result)
 

@@ -65,6 +65,20 @@ def test_a_callee_stays_cached_without_its_caller(fresh):
     assert sys.modules["kernels.callee"].step.stats.cache_hits
 
 
+def test_two_signatures_never_share_a_file(fresh, tmp_path):
+    """The second process has not seen the first one's index, as when both compile at once."""
+    assert fresh()(1) == 2
+    indexes = {file: file.read_bytes() for file in tmp_path.rglob("caller*.nbi")}
+    for file in indexes:
+        file.unlink()
+    assert fresh()(0.5) == 1.5
+    for file, content in indexes.items():
+        file.write_bytes(content)
+    again = fresh()
+    assert again(2**60 + 1) == 2**60 + 2
+    assert again.stats.cache_hits
+
+
 def test_a_damaged_cache_is_replaced(fresh, tmp_path):
     fresh()(1)
     files = list(tmp_path.rglob("*.nb[ic]"))
