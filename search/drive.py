@@ -64,8 +64,8 @@ def drive(
     `effort.work`. It waits for no thread that is still compiling. The more steps a solution has
     (`size`), the fewer are sent. One that `best` holds at the outset is not sent.
     """
+    sent, message = best.solution, None  # read before any thread can change it
     threads = _Threads(search, best, effort)
-    sent, message = best.solution, None
     next_send = 0.0
     try:
         while not (threads.ended(_POLL) or best.proved or link.stopped() or not effort.left):

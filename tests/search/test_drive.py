@@ -74,3 +74,20 @@ def test_a_fault_in_a_thread_reaches_the_caller():
 
 def test_nothing_found_is_none():
     assert drive(lambda thread: iter([]), Best(), str, effort(), Unlinked()) is None
+
+
+def test_what_is_found_as_the_threads_start_is_sent(monkeypatch):
+    best, link, found = Best(), Unlinked(), threading.Event()
+    link.stopped = lambda: bool(link.messages)
+    start = threading.Thread.start
+    monkeypatch.setattr(threading.Thread, "start", lambda it: (start(it), found.wait(60)))
+
+    def search(thread):
+        best.offer(1, "first")
+        found.set()
+        while True:
+            time.sleep(0.001)
+            yield 0.001
+
+    drive(search, best, str, effort(20), link)
+    assert link.messages == ["first"]
