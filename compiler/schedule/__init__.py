@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...checker import check
 from ...ir.diagnostics import PlantError
 from ...ir.plant import Plant
 from ...ir.questions import Schedule
@@ -18,7 +17,6 @@ from .bounds import Bounds, has_no_room
 from .clock import COARSE, FINE
 from .relaxed import pauses, rounded_down
 from .ticks import to_shop
-from .timetable import to_answer
 
 
 def formulate(plant: Plant, question: Schedule, goal: Goal, options: Options) -> Formulation:
@@ -31,10 +29,8 @@ def formulate(plant: Plant, question: Schedule, goal: Goal, options: Options) ->
     if question.route_by_balance:
         shop = routed_shop(plant, shop, options)
     # A dispatched schedule shows how much time is enough.
-    known = None
-    if timetable := dispatched(shop, goal, find_routes(shop)):
-        verdict = check(plant, question, to_answer(plant, shop, timetable))
-        known = None if verdict.broken else known_from(shop, goal, verdict)
+    first = dispatched(plant, question, shop, goal, find_routes(shop))
+    known = known_from(shop, goal, first.verdict) if first else None
     formulation = formulate_shop(plant, shop, goal, options.aggregate, known)
     if not question.route_by_balance:
         return formulation

@@ -8,14 +8,17 @@ from dataclasses import replace
 from functools import cached_property
 from types import ModuleType
 
+from ...checker import check
 from ...ir.answer import Answer
 from ...ir.constraint import UNSOUND, largest_value
 from ...ir.diagnostics import PlantError
+from ...ir.plant import Plant
+from ...ir.questions import Question
 from ...ir.shop import Shop, Timetable
 from ...ir.solving import Effort
 from ...search import dispatch, flow, shops
 from ..goal import Goal, noise
-from ..run import Run
+from ..run import Best, Run
 from ..solvers import SEARCH, chosen_backend, search, solve_formulation, solve_model
 from .bounds import Bounds
 from .formulation import ROUNDED, SOLVER, formulate_shop, known_from, whole
@@ -33,10 +36,19 @@ def aim_of(goal: Goal) -> dispatch.Aim:
     return dispatch.Aim(goal.weights, caps)
 
 
-def dispatched(shop: Shop, goal: Goal, routes: Sequence[int] | None) -> Timetable | None:
+def dispatched(
+    plant: Plant, question: Question, shop: Shop, goal: Goal, routes: Sequence[int] | None
+) -> Best | None:
+    """A checked first answer that is entered in no run."""
     if routes is None:
         return None
-    return dispatch.Rules(shop, aim_of(goal), routes).try_next(_FIRST_LOTS)
+    if (timetable := dispatch.Rules(shop, aim_of(goal), routes).try_next(_FIRST_LOTS)) is None:
+        return None
+    answer = to_answer(plant, shop, timetable)
+    verdict = check(plant, question, answer)
+    if verdict.broken or not goal.admits(verdict.measures):
+        return None
+    return Best(goal.value(verdict.measures), answer, verdict, SEARCH)
 
 
 class Problem:

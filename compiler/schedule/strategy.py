@@ -8,16 +8,14 @@ import threading
 import time
 from dataclasses import replace
 
-from ...checker import check
 from ...ir.shop import Shop
 from ...search import flow
 from ...search.dispatch.routing import scarce_tools
-from ..run import Best, Run
+from ..run import Run
 from ..solvers import SEARCH, solve_formulation, warm_up
 from .formulation import SOLVER, formulate_shop, known_from, model_size
 from .neighbourhoods import MOST_TASKS, Neighbourhoods
 from .problem import Problem, dispatched
-from .timetable import to_answer
 
 # Sizes of models, as `model_size` counts them.
 _TINY = 600  # proved sooner than a search has loaded
@@ -49,12 +47,7 @@ def _by_named_solver(problem: Problem) -> None:
     """A dispatched schedule sets the horizon and the start. It is the answer if none follows."""
     run, shop = problem.run, problem.shop
     warm_up(run, SOLVER)
-    start = run.best
-    if not start and (timetable := dispatched(shop, run.goal, problem.routes)):
-        answer = to_answer(run.plant, shop, timetable)
-        verdict = check(run.plant, run.question, answer)
-        if not verdict.broken and run.goal.admits(verdict.measures):
-            start = Best(0.0, answer, verdict, SEARCH)
+    start = run.best or dispatched(run.plant, run.question, shop, run.goal, problem.routes)
     known = known_from(shop, run.goal, start.verdict) if start else None
     run.fallback = start
     problem.enter_bounds()
