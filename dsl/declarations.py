@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import NamedTuple, Protocol
 
 from ..ir.diagnostics import Place
@@ -50,6 +51,7 @@ class StepLine(NamedTuple):
     name: Word
     choices: list[Choice]
     clauses: list[Attribute]
+    sequence: Fraction | None = None  # a table's number for the step
 
 
 class ChangeLine(NamedTuple):
@@ -79,7 +81,7 @@ class Declaration:
     objectives: Sequence[ObjectiveLine] = ()
     indexes: tuple[Word, Word] | None = None
     table: int = 0  # the number of the table that it comes from
-    implied: bool = False  # said in passing, as a range names a group or a step its product
+    implied: bool = False  # said in passing, as a range names a group
     broken: bool = False  # a part of it could not be read
 
     def first(self, keyword: str) -> Word | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Collection, Iterable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from ..ir import limits
@@ -14,12 +14,37 @@ from .declarations import Word
 
 ANY = "*"  # as a kind of declaration, or as its name
 _QUOTED = re.compile("`[^`]*`")
+_PARTICULARS = re.compile("`[^`]*`|[0-9][0-9,.]*")
 _SUGGESTIONS = 60  # each looks at every name
+_ONE_BY_ONE = 10  # more findings of one kind are one message
+
+
+@dataclass
+class _Kind:
+    """The findings of one file, or one column, that differ only in their names and numbers."""
+
+    first: list[Diagnostic] = field(default_factory=list)
+    count: int = 0
+    subjects: dict[str, None] = field(default_factory=dict)  # the first name in each
+
+    def shown(self) -> list[Diagnostic]:
+        if self.count <= _ONE_BY_ONE:
+            return self.first
+        first, *others = sorted(self.first, key=lambda each: each.place.line if each.place else 0)
+        hints = [first.hint] if first.hint else []
+        if len(self.subjects) > 1:
+            hints.append(f"they concern {listed(self.subjects, _ONE_BY_ONE)}")
+        elif lines := [str(each.place.line) for each in others[:3] if each.place]:
+            unit = "lines" if first.place and first.place.text else "rows"
+            hints.append(f"the next are in {unit} {', '.join(lines)}")
+        message = f"{first.message}; there are {self.count:,} of this kind"
+        return [replace(first, message=message, hint="; ".join(hints))]
 
 
 class Report:
     def __init__(self) -> None:
-        self._found: dict[object, Diagnostic] = {}
+        self._seen: set[object] = set()
+        self._kinds: dict[object, _Kind] = {}
         self._errors = 0
         self._damaged: dict[str, set[str]] = {}
         self._near: dict[tuple[str, Place | None], str] = {}
@@ -45,14 +70,28 @@ class Report:
                 _QUOTED.sub("", message) if place and failed else message,
                 diagnostic.hint,
             )
-            if key in self._found:
-                continue
-            if place and (heading := self.headings.get((place.file, place.sheet, place.column))):
-                message += f" (row {place.line}, column `{shortened(heading)}`)"
-            self._found[key] = replace(diagnostic, message=message)
-            self._errors += failed
-            if self._errors >= limits.MISTAKES.most:
-                raise Flooded(limits.MISTAKES.refusal(place, "the input").diagnostics)
+            if key not in self._seen:
+                self._seen.add(key)
+                self._file(diagnostic)
+
+    def _file(self, diagnostic: Diagnostic) -> None:
+        place, message = diagnostic.place, diagnostic.message
+        where = (place.file, place.sheet) if place else None
+        heading = self.headings.get((place.file, place.sheet, place.column)) if place else None
+        key = where, heading, diagnostic.severity, _PARTICULARS.sub("", message)
+        # Outside a table's cells, the names in a warning tell one kind from another.
+        alike = diagnostic.severity == "error" or heading is not None
+        kind = self._kinds.setdefault(key if alike else (where, message), _Kind())
+        kind.count += 1
+        if subject := _QUOTED.search(message):
+            kind.subjects[subject[0][1:-1]] = None
+        if kind.count > _ONE_BY_ONE:
+            return
+        if place and heading:
+            message += f" (row {place.line}, column `{shortened(heading)}`)"
+        kind.first.append(replace(diagnostic, message=message))
+        self._errors += diagnostic.severity == "error"
+        check_mistakes(self._errors, place)
 
     def unknown(
         self, kind: str, name: str, at: Word | Place | None, known: Collection[str], hint: str = ""
@@ -91,7 +130,8 @@ class Report:
             place = diagnostic.place or Place("", 0)
             return files.setdefault((place.file, place.sheet), len(files)), place.line, place.column
 
-        return sorted(self._found.values(), key=position)
+        found = (each for kind in self._kinds.values() for each in kind.shown())
+        return sorted(found, key=position)
 
     def failure(self, *last: Diagnostic) -> PlantError:
         errors = [found for found in self.diagnostics() if found.severity == "error"]
@@ -100,6 +140,11 @@ class Report:
 
 class Flooded(PlantError):
     """Too many mistakes to go on."""
+
+
+def check_mistakes(count: int, place: Place | None) -> None:
+    if count >= limits.MISTAKES.most:
+        raise Flooded(limits.MISTAKES.refusal(place, "the input").diagnostics)
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.65) -> str | None:

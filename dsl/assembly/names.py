@@ -185,8 +185,8 @@ class Names:
 
     def _machines_of_tables(self, statements: Sequence[Declaration]) -> None:
         """Where nothing else declares a machine, no name can be a misspelling of one."""
-        for step in (step for each in statements if each.table for step in each.steps):
-            where = step.choices[0].where
+        steps = (step for each in statements if each.table for step in each.steps)
+        for where in (choice.where for step in steps for choice in step.choices):
             if not self._holder("machine", where.text):
                 self._add("machine", where.text, Declaration("machine", where))
 

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ...ir import limits
 from ...ir.diagnostics import Origin, Place
 from ...ir.plant import ZERO, Option, Product, Step
-from ..declarations import Attribute, StepLine, Word
+from ..declarations import StepLine, Word
 from ..report import listed
 from .names import Thing
+from .routing import step_lines
 from .scope import Scope, each, one
 
 
@@ -53,7 +54,7 @@ class _Products:
             for word in line.parts["of"]
         ]
         inherited = base.steps if base else ()
-        lines = self._merged(thing, inherited)
+        lines = step_lines(scope, thing, inherited)
         steps = (*inherited, *map(self._step, lines))
         if any(line.clauses for line in lines):
             unsure = bool(block.all("of")) and not base
@@ -87,40 +88,6 @@ class _Products:
     def _depth(self, product: Product) -> int:
         return 1 + self._depth(self._built[product.base]) if product.base else 0
 
-    def _merged(self, thing: Thing, inherited: Sequence[Step]) -> list[StepLine]:
-        """One line for each step. A table's rows add options to the step that they name."""
-        taken = {step.name: step.origin for step in inherited}
-        lines: dict[str, StepLine] = {}
-        written: set[str] = set()
-        for part in thing.parts:
-            for line in part.steps:
-                name = line.name.text
-                first = lines.get(name)
-                if name in taken or (not part.table and name in written):
-                    place = first.name.place if first else taken[name].place
-                    message = f"`{thing.name}` has two steps called `{name}`"
-                    self._scope.report.error(line.name, message, f"the first is at {place}")
-                elif first:
-                    first.choices.extend(line.choices)
-                    self._merge_clauses(first, line.clauses)
-                elif part.table or len(thing.parts) > 1:
-                    lines[name] = StepLine(line.name, [*line.choices], [*line.clauses])
-                else:
-                    lines[name] = line
-                if not part.table:
-                    written.add(name)
-        return list(lines.values())
-
-    def _merge_clauses(self, line: StepLine, clauses: Iterable[Attribute]) -> None:
-        earlier = {clause.keyword.text: clause for clause in line.clauses}
-        for clause in clauses:
-            keyword = clause.keyword
-            if (first := earlier.get(keyword.text)) is None:
-                line.clauses.append(clause)
-            elif {word.text for word in first.values} != {word.text for word in clause.values}:
-                what = f"`{keyword.text}` of the step `{line.name.text}`"
-                self._scope.twice(keyword, what, first.keyword.place)
-
     def _step(self, line: StepLine) -> Step:
         names, values = self._scope.names, self._scope.values
         options = []
@@ -137,7 +104,8 @@ class _Products:
             return Step(line.name.text, tuple(options), origin=origin)
         needed: dict[str, Word] = {}
         for clause in line.clauses:
-            places.setdefault(clause.keyword.text, clause.keyword.place)
+            if clause.keyword.text != "pausable" or not clause.values:  # a table's `no`
+                places.setdefault(clause.keyword.text, clause.keyword.place)
             for word in clause.values if clause.keyword.text == "needs" else ():
                 if (
                     names.find(word, "tool", "crew")

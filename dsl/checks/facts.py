@@ -20,6 +20,7 @@ def check_facts(plant: Plant, report: Report) -> None:
         _steps(product, report)
     _components(plant, report)
     _fixes(plant, report)
+    _warn_of_empty_orders(plant, report)
     if plant.calendars and plant.start is None and report.complete("start"):
         hint = "say when the plant starts, as in `start 2027-01-04 06:00`"
         report.error(plant.calendars[0].origin.place, "a calendar needs `start`", hint)
@@ -61,6 +62,13 @@ def _amounts(plant: Plant, report: Report) -> None:
             for keyword in keywords:
                 whose = f"`{thing.name}`"
                 check_positive(getattr(thing, keyword), keyword, whose, thing.origin, report)
+
+
+def _warn_of_empty_orders(plant: Plant, report: Report) -> None:
+    if empty := [order for order in plant.orders if not order.quantity]:
+        message = f"`quantity` is 0 for {listed([order.name for order in empty])}"
+        hint = "such an order makes nothing, but a schedule still sets up for it; delete it if done"
+        report.warn(empty[0].origin.of("quantity"), message, hint)
 
 
 def _machines(plant: Plant, report: Report) -> None:

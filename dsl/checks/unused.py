@@ -36,6 +36,11 @@ _BLOCKS = {
 }
 
 
+def uses(question: str, keyword: str) -> bool:
+    """Does the question with this keyword take this kind of fact into account?"""
+    return any(keyword in facts and question in users.split() for facts, users in _USERS.items())
+
+
 def warn_of_unused(plant: Plant, report: Report) -> None:
     asked = [question.keyword for question in plant.questions]
     if not asked:

@@ -16,7 +16,7 @@ from typing import Any
 import lark
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
-from ..report import Report
+from ..report import Report, check_mistakes
 from .mistakes import CLAUSES, STATEMENTS, explain
 from .source import Text
 
@@ -63,6 +63,7 @@ class CarefulParse:
         self._braces = [m.start() for m in _PIECE.finditer(self._text) if m[0] in "{}"]
         self._block: Token | None = None  # the `{` that is open
         self._statement: list[Token] = []
+        self._recoveries = 0  # each is slow, so all count towards the limit
         self.tokens: list[Token] = []
 
     def run(self) -> Tree[Token]:
@@ -78,6 +79,10 @@ class CarefulParse:
                 if isinstance(error, UnexpectedToken) and error.token.type == "$END":
                     at = len(self._text)
                 parser.lexer_thread.state.line_ctr.char_pos = self._recover(at)
+                self._recoveries += 1
+                check_mistakes(
+                    self._recoveries, self._source.place(min(at, len(self._text) - 1), 1)
+                )
 
     def _feed(self, token: Token) -> None:
         self._parser.feed_token(token)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from ...ir import limits
 from ...ir.diagnostics import PlantError
@@ -11,9 +12,12 @@ from ..files import Files
 from ..report import ANY, Flooded, Report
 from ..values import Values
 from .cells import Cells
+from .headings import warn_of_ignored
 from .kinds import Rows
-from .layout import read_request
-from .opening import Opener
+from .layout import KINDS, Request, read_request
+from .opening import Opener, Table
+from .spelling import Spelling
+from .totals import drop_totals
 
 # What may be missing from the plant if a table of this kind cannot be read.
 _DECLARES = {
@@ -31,28 +35,54 @@ def with_tables(
 ) -> list[Declaration]:
     """The statements, with each table's rows in the place of its `table`."""
     opener, periods = Opener(files, report), _periods(statements, values)
-    found: list[Declaration] = []
+    tables: dict[int, tuple[Request, Table]] = {}
     for number, statement in enumerate(statements, 1):
-        if statement.kind != "table":
-            found.append(statement)
-            continue
-        try:
-            if request := read_request(statement, report):
-                table = opener.open(request)
-                records = Cells(table, request, values.start, report).records()
-                found += getattr(
-                    Rows(table, records, number, periods, values, report), request.kind
-                )()
-        except Flooded:
-            raise
-        except PlantError as error:
-            report.add(*error.diagnostics)
-            request = None
-        for kind in () if request else _DECLARES.get(statement.name.text.lower(), (ANY,)):
-            report.unread.add(kind)
-            report.damage(kind)
-        limits.THINGS.check(len(found), statement.name.place, "the plant")
-    return found
+        if statement.kind == "table":
+            with _reading(statement, report):
+                if request := read_request(statement, report):
+                    tables[number] = request, opener.open(request)
+                else:
+                    _give_up(statement, report)
+    spelling = Spelling(statements, list(tables.values()), values, report)
+    rows: dict[int, list[Declaration]] = {}
+    count = len(statements) - len(tables)
+    # KINDS lists the tables that declare a name before those that refer to it.
+    for number in sorted(tables, key=lambda number: list(KINDS).index(tables[number][0].kind)):
+        statement, (request, table) = statements[number - 1], tables[number]
+        with _reading(statement, report):
+            drop_totals(request.kind, table, spelling, report)
+            cells = Cells(table, request, values.start, report)
+            records = spelling.as_declared(request.kind, cells.records())
+            reader = Rows(table, records, number, periods, values, report)
+            rows[number] = list(getattr(reader, request.kind)())
+            spelling.learn(request.kind, rows[number])
+            warn_of_ignored(request, table, report)
+            count += len(rows[number])
+        limits.THINGS.check(count, statement.name.place, "the plant")
+    spelling.warn()
+    return [
+        declaration
+        for number, statement in enumerate(statements, 1)
+        for declaration in (rows.get(number, ()) if statement.kind == "table" else (statement,))
+    ]
+
+
+@contextmanager
+def _reading(statement: Declaration, report: Report) -> Iterator[None]:
+    """A table that cannot be read does not keep the others from it."""
+    try:
+        yield
+    except Flooded:
+        raise
+    except PlantError as error:
+        report.add(*error.diagnostics)
+        _give_up(statement, report)
+
+
+def _give_up(statement: Declaration, report: Report) -> None:
+    for kind in _DECLARES.get(statement.name.text.lower(), (ANY,)):
+        report.unread.add(kind)
+        report.damage(kind)
 
 
 def _periods(statements: Sequence[Declaration], values: Values) -> int | None:

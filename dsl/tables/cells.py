@@ -10,21 +10,22 @@ from datetime import datetime
 
 from ...ir import limits
 from ..declarations import Word
-from ..report import Report
+from ..report import Report, shortened
 from ..syntax.source import unquoted
 from ..values import Unreadable
 from .dates import Dates, date_parts, from_compact, from_serial
-from .grid import Exact, Faulty
-from .layout import Request
+from .grid import Doubtful, Exact, Faulty
+from .layout import NAME_LISTS, NAMES, Request
 from .numerals import Numerals
 from .opening import Table
 
-_NAMES = ("machine", "group", "product", "family", "on", "step", "order", "from", "to")
-_NAME_LISTS = ("needs", "after")
 _NUMBER_LISTS = ("capacity", "demand")
 _MOMENTS = ("release", "due", "deadline")
 _LISTED_NAME = re.compile(r'"(?:[^"]|"")+"|[^,;\s][^,;\n]*')
 _BETWEEN_NUMBERS = re.compile(r"[,;]\s+|;")
+_CALCULATE = "open the workbook in a spreadsheet program, let it calculate, and save it"
+_YES = re.compile("yes|y|true|t|1|x|✓|pausable|ja|j|wahr|tak|prawda|oui|vrai|sí|si")
+_NO = re.compile("no|n|false|f|0|-|nein|falsch|nie|fałsz|non|faux")
 
 Spell = Callable[[str], list[str]]
 
@@ -50,14 +51,14 @@ class Cells:
         texts = {
             column: {row[at] for _, row in table.rows if type(row[at]) is str and row[at]}
             for at, column in enumerate(table.columns)
-            if column not in _NAMES + _NAME_LISTS
+            if column not in NAMES + NAME_LISTS
         }
         numbers = (
             part for column in texts for cell in texts[column] for part in _parts(column, cell)
         )
         self._numerals = Numerals(numbers, request.settings.get("decimal"), table.grid.separator)
         moments = (cell for column in _MOMENTS for cell in texts.get(column, ()))
-        self._dates = Dates(moments, request.settings.get("dates"), start)
+        self._dates = Dates(moments, request.settings.get("dates"), start, table.grid.epoch)
         self._settled: set[str] = set()  # the hints of the ambiguities that have been reported
 
     def records(self) -> Iterator[Record]:
@@ -71,6 +72,9 @@ class Cells:
             for (column, position, spell, known), cell in zip(columns, row, strict=True):
                 if not cell:
                     continue
+                if type(cell) is Doubtful:
+                    message = "this formula is saved as 0, and may never have been calculated"
+                    self._report.warn(grid.place(first + position), message, _CALCULATE)
                 try:
                     if (texts := known.get(key := (type(cell), cell))) is None:
                         texts = known[key] = spell(_valued(cell))
@@ -89,10 +93,12 @@ class Cells:
         self._settled.add(hint)
 
     def _speller(self, at: int, column: str) -> Spell:
-        if column in _NAMES:
+        if column in NAMES:
             return lambda cell: [_name(cell)]
-        if column in _NAME_LISTS:
+        if column in NAME_LISTS:
             return lambda cell: [_name(name.strip()) for name in _LISTED_NAME.findall(cell)]
+        if column == "pausable":
+            return lambda cell: [_flag(cell)]
         if column not in _MOMENTS:
             return lambda cell: [self._number(part) for part in _parts(column, cell)]
         cells = {row[at] for _, row in self._table.rows}
@@ -107,7 +113,8 @@ class Cells:
                 self._dates.check_not_clock(number)
             if compact:
                 return [from_compact(number)]
-            return [number if serial is False else from_serial(number, bool(serial))]
+            epoch = self._table.grid.epoch
+            return [number if serial is False else from_serial(number, bool(serial), epoch)]
 
         return moment
 
@@ -117,9 +124,16 @@ class Cells:
 
 def _valued(cell: str) -> str:
     if isinstance(cell, Faulty):
-        hint = "open the workbook in a spreadsheet program, let it calculate, and save it"
-        raise Unreadable(f"this cell holds {cell}", "mend the cell" if "#" in cell else hint)
+        raise Unreadable(f"this cell holds {cell}", "mend the cell" if "#" in cell else _CALCULATE)
     return cell
+
+
+def _flag(cell: str) -> str:
+    """A column with gaps comes out of a data frame as 1.0 and 0.0."""
+    text = re.sub(r"[.,]0+$", "", cell).lower()
+    if _YES.fullmatch(text) or _NO.fullmatch(text):
+        return "yes" if _YES.fullmatch(text) else "no"
+    raise Unreadable(f"`{shortened(cell)}` is neither yes nor no", "write `yes` or `no`")
 
 
 def _parts(column: str, cell: str) -> list[str]:
@@ -135,6 +149,6 @@ def _name(cell: str) -> str:
         raise Unreadable(refusal.message, refusal.hint)
     if len(cell) > 3 and cell.startswith('="') and cell.endswith('"'):
         cell = unquoted(cell[1:])
-    if "\n" in cell:
+    if "\n" in cell or "\r" in cell:
         raise Unreadable("this name runs over several lines", "is a quote left open?")
     return unicodedata.normalize("NFC", str(cell))

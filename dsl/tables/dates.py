@@ -9,6 +9,7 @@ from fractions import Fraction
 
 from ..report import shortened
 from ..values import Unreadable
+from .grid import EXCEL_EPOCH
 
 _TIME = (
     r"\.?(?:(?:,? |T)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]0+)?)?"
@@ -27,7 +28,6 @@ _FORMS = [
     )
 ]
 _MONTHS = "january february march april may june july august september october november december"
-_EXCEL_EPOCH = datetime(1899, 12, 30)
 _SERIAL = re.compile(r"[0-9]{1,6}(?:\.[0-9]{1,20})?")
 _COMPACT = re.compile(r"([0-9]{4})(0[1-9]|1[0-2])(0[1-9]|[12][0-9]|3[01])")
 _NEAR = 1100  # days: how far from the start most dates of a table lie
@@ -37,8 +37,10 @@ Parts = dict[str, str | None]
 class Dates:
     """Reads the dates of one table. One such as 25/03/2027 decides the order for all."""
 
-    def __init__(self, cells: Iterable[str], setting: str | None, start: datetime | None) -> None:
-        self._setting, self._start = setting, start
+    def __init__(
+        self, cells: Iterable[str], setting: str | None, start: datetime | None, epoch: datetime
+    ) -> None:
+        self._setting, self._start, self._epoch = setting, start, epoch
         slashed = [parts for parts in map(date_parts, set(cells)) if parts and parts.get("first")]
         orders = [
             order
@@ -91,9 +93,11 @@ class Dates:
         """Are a column's plain numbers Excel's count of days? None if they may be."""
         if self._setting or not self._start:
             return self._setting == "excel"
-        today = (self._start - _EXCEL_EPOCH).days
-        days = [float(text) - today for text in numbers if _SERIAL.fullmatch(text) and float(text)]
-        return None if 2 * sum(abs(day) <= _NEAR for day in days) > len(days) else False
+        days = [float(text) for text in numbers if _SERIAL.fullmatch(text) and float(text)]
+        # Numbers may have been pasted from a workbook that counts from the usual day.
+        todays = {(self._start - epoch).days for epoch in (self._epoch, EXCEL_EPOCH)}
+        near = sum(any(abs(day - today) <= _NEAR for today in todays) for day in days)
+        return None if 2 * near > len(days) else False
 
     def are_compact(self, numbers: Iterable[str]) -> bool:
         """Are a column's plain numbers dates such as 20270125?"""
@@ -121,11 +125,11 @@ def from_compact(number: str) -> str:
     return number
 
 
-def from_serial(number: str, certain: bool) -> str:
+def from_serial(number: str, certain: bool, epoch: datetime) -> str:
     """Excel's count of days as a date. 0, and a duration with its unit, stay as they are."""
     if not _SERIAL.fullmatch(number) or not (days := Fraction(number)):
         return number
-    moment = _EXCEL_EPOCH + timedelta(seconds=round(days * 86400))
+    moment = epoch + timedelta(seconds=round(days * 86400))
     text = moment.date().isoformat() if days.denominator == 1 else moment.isoformat(" ")
     if not certain:
         raise Unreadable(

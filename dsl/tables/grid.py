@@ -7,11 +7,13 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
 from ...ir import limits
 from ...ir.diagnostics import Place, PlantError
 
 SEPARATORS = ("\t", ";", ",", "|")
+EXCEL_EPOCH = datetime(1899, 12, 30)
 _DECLARED = re.compile(r'"?sep=(.)"?\r?\n', re.I)
 _END = "\0"  # a last row of our own, which an open quote would swallow
 _COLUMNS = 2**24  # more than a file within the limits has
@@ -19,6 +21,10 @@ _COLUMNS = 2**24  # more than a file within the limits has
 
 class Exact(str):
     """A sheet's number, date or duration, already spelled as a plant file would have it."""
+
+
+class Doubtful(Exact):
+    """A formula's saved 0 that may never have been calculated."""
 
 
 class Faulty(str):
@@ -33,6 +39,7 @@ class Grid:
     file: str
     sheet: str | None = None
     separator: str | None = None
+    epoch: datetime = EXCEL_EPOCH  # from which a sheet counts its days
 
     def at(self, row: int, index: int) -> int:
         return row * _COLUMNS + index

@@ -8,14 +8,12 @@ from dataclasses import dataclass
 from ...ir import limits
 from ...ir.diagnostics import PlantError
 from ..assembly.upkeep import EVERY_MACHINE
-from ..declarations import Attribute, ChangeLine, Choice, Declaration, StepLine, Word
+from ..declarations import Attribute, ChangeLine, Choice, Declaration, Word
 from ..report import Report, listed
-from ..syntax.source import unquoted
 from ..values import Values
 from .cells import Record
 from .opening import Table
-
-ONLY_STEP = "make"  # the name of the step, where a table has no `step` column
+from .routings import Routings, StepRow
 
 
 @dataclass
@@ -57,20 +55,24 @@ class Rows:
             yield self._declaration("order", name, record)
 
     def steps(self) -> Iterator[Declaration]:
-        products: dict[str, tuple[Declaration, list[StepLine]]] = {}
+        products: dict[str, tuple[Declaration, list[StepRow]]] = {}
         stepped = ("step",) if "step" in self.table.columns else ()
-        for record, [product, where, *step] in self._having("product", "product", "on", *stepped):
+        for record, [product, where, *_] in self._having("product", "product", "on", *stepped):
             if product.text not in products:
-                lines: list[StepLine] = []
-                declared = Declaration("product", product, steps=lines, table=self.number)
-                products[product.text] = declared, lines
-            declared, lines = products[product.text]
+                products[product.text] = Declaration("product", product, table=self.number), []
+            declared, rows = products[product.text]
             takes = self._takes(record)
             declared.broken |= record.broken or not takes
             choice = Choice(where, takes or where.saying("0"), record.word("cost"))
-            name = step[0] if step else product.saying(ONLY_STEP)
-            lines.append(StepLine(name, [choice], list(_clauses(record))))
-        return (declared for declared, _ in products.values())
+            rows.append(StepRow(record, choice))
+        routings = Routings(self.table, self.values, self.report)
+        for declared, rows in products.values():
+            faults = self.report.faults
+            declared.steps = routings.steps(declared.name, rows)
+            declared.broken |= self.report.faults > faults
+            yield declared
+        if not stepped:
+            routings.check_unnamed([rows for _, rows in products.values()])
 
     def _takes(self, record: Record) -> Word | None:
         takes, rate = record.word("takes"), record.word("rate")
@@ -99,9 +101,7 @@ class Rows:
 
     def demand(self) -> Iterator[Declaration]:
         columns = self.table.columns
-        lists = (
-            self._by_row() if "period" in columns and "quantity" in columns else self._by_column()
-        )
+        lists = self._by_row() if "period" in columns else self._by_column()
         for product, quantities in lists:
             attributes = [Attribute(quantities[0].saying("demand"), quantities)]
             yield Declaration("demand", product, attributes, table=self.number)
@@ -174,17 +174,3 @@ class Rows:
             if column != "magazine" or words[0].text.lower() != "unlimited"
         ]
         return Declaration(kind, name, attributes, table=self.number, broken=record.broken)
-
-
-def _clauses(record: Record) -> Iterator[Attribute]:
-    for column in ("needs", "after"):
-        if words := record.cells.get(column):
-            keyword = words[0].saying(column)
-            if column == "after" and [word.text.lower() for word in words] == ["none"]:
-                yield Attribute(keyword, (), {"none": ()})
-            else:
-                yield Attribute(keyword, [word.saying(_bare(word.text)) for word in words])
-
-
-def _bare(name: str) -> str:
-    return unquoted(name) if len(name) > 2 and name.endswith('"') else name

@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..declarations import Declaration, Word
@@ -15,11 +15,13 @@ from ..report import Report, did_you_mean, listed, shortened
 KINDS = {
     "machines": ("machine", "count group speed cost capacity reliability magazine"),
     "products": ("product", "family stock holding backlog startup buy demand stations takt"),
-    "steps": ("product on takes|rate", "step cost needs after"),
+    "steps": ("product on takes|rate", "step cost needs after sequence pausable"),
     "orders": ("order product", "quantity release due deadline weight"),
     "demand": ("product period|1 quantity|1", ""),
     "setups": ("from to takes", "on"),
 }
+NAMES = ("machine", "group", "product", "family", "on", "step", "order", "from", "to")
+NAME_LISTS = ("needs", "after")
 _CHOICES = {
     "decimal": {"point": ".", "comma": ",", ".": ".", ",": ","},
     "dates": {name: name for name in ("day_first", "month_first", "excel", "none")},
@@ -56,6 +58,13 @@ class Request:
             for name in wanted.get(heading, [period[1]] if period else []):
                 found.setdefault(name, []).append(at)
         return found
+
+    def used(self, found: Collection[str]) -> list[str]:
+        """Demand comes by rows or by columns, never both."""
+        if "period" in found and "quantity" in found:
+            return [name for name in found if not name.isdigit()]
+        unused = ("period", "quantity") if self.kind == "demand" else ()
+        return [name for name in found if name not in unused]
 
     def missing(self, found: Mapping[str, object]) -> list[str]:
         needed = [each.split("|") for each in KINDS[self.kind][0].split()]

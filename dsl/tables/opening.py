@@ -27,7 +27,22 @@ class Table:
     grid: Grid
     header: int  # its row
     columns: dict[str, int]  # the position of each of ours
-    rows: list[Row]
+    rows: list[Row]  # the cells of our columns
+    headings: Sequence[str]  # of all columns
+    whole: list[Sequence[str]]  # all cells of the same rows
+
+    def cells(self, column: str) -> list[str]:
+        """One of our columns, from top to bottom. It is empty if the table lacks it."""
+        if column not in self.columns:
+            return []
+        at = list(self.columns).index(column)
+        return [row[at] for _, row in self.rows]
+
+    def others(self) -> dict[int, str]:
+        """The headings of the columns that are not ours, by position."""
+        taken = set(self.columns.values())
+        headings = enumerate(map(_trimmed, self.headings))
+        return {at: heading for at, heading in headings if heading and at not in taken}
 
 
 @dataclass
@@ -75,15 +90,31 @@ class Opener:
         if request.sheet and not titles:
             hint = did_you_mean(wanted, book.sheets) or f"it has {listed(book.sheets)}"
             raise PlantError.at(request.sheet.place, f"`{path}` has no sheet `{wanted}`", hint)
-        sheets = [(Grid(path, title), book.rows(title)) for title in titles or book.sheets]
-        fitting = [g.sheet or "" for g, rows in sheets if _fits(_header(request, g, iter(rows)))]
-        if len(fitting) > 1:
+        if not request.sheet:
+            titles = self._unasked(request, path, book, titles)
+        if len(fitting := _fitting(request, path, book, titles)) > 1:
             message = f"several sheets could hold these {request.kind}: {listed(fitting)}"
             raise PlantError.at(request.file.place, message, f'add `sheet "{fitting[0]}"`')
-        header = _best(request, sheets)
+        header = _best(request, [(Grid(path, t, None, book.epoch), book.rows(t)) for t in titles])
         rows = book.rows(header.grid.sheet or "")
         self._files.decoder.learn("\n".join(c for _, row in rows for c in row if not c.isascii()))
         return header
+
+    def _unasked(self, request: Request, path: str, book: Workbook, named: list[str]) -> list[str]:
+        """The sheets to choose from: those named like the kind, or all. Hidden ones come last."""
+        if shown := [title for title in named if title not in book.hidden]:
+            return shown
+        visible = [title for title in book.sheets if title not in book.hidden]
+        if fitting := _fitting(request, path, book, visible):
+            if named:
+                message = f"the sheet `{fitting[0]}` is read, and not the hidden `{named[0]}`"
+                self._report.warn(request.file.place, message, 'say which with `sheet "NAME"`')
+            return fitting
+        hidden = named or [title for title in book.sheets if title in book.hidden]
+        if fitting := _fitting(request, path, book, hidden):
+            message = f"the hidden sheet `{fitting[0]}` is read: no other has these {request.kind}"
+            self._report.warn(request.file.place, message, f'to agree, add `sheet "{fitting[0]}"`')
+        return fitting or visible or hidden
 
     def _table(self, request: Request, header: _Header) -> Table:
         grid, report = header.grid, self._report
@@ -94,20 +125,20 @@ class Opener:
                 place = grid.place(grid.at(header.number, positions[1]))
                 message = f"two columns are headed `{header.cells[positions[1]].strip()}`"
                 raise PlantError.at(place, message, f"rename the one that is not `{name}`")
-        columns = {name: positions[0] for name, positions in header.found.items()}
-        _warn_of_near_headings(request, header, report)
+        columns = {name: header.found[name][0] for name in request.used(header.found)}
         for at in columns.values():
             report.headings[grid.file, grid.sheet, at + 1] = header.cells[at].strip()
-        rows = list(self._body(header, columns))
-        if not rows:
+        table = Table(grid, header.number, columns, [], header.cells, [])
+        self._fill(table, header)
+        if not table.rows:
             place = grid.place(grid.at(header.number + 1, 0))
             report.warn(place, "the table has no rows", "is the export complete?")
-        return Table(grid, header.number, columns, rows)
+        return table
 
-    def _body(self, header: _Header, columns: dict[str, int]) -> Iterator[Row]:
+    def _fill(self, table: Table, header: _Header) -> None:
         """The rows with anything in our columns, but for a header that is repeated."""
         grid, width = header.grid, len(header.cells)
-        positions = list(columns.values())
+        positions = list(table.columns.values())
         headings = [_trimmed(header.cells[at]) for at in positions]
         for number, row in header.below:
             ours = [_trimmed(row[at]) if at < len(row) else "" for at in positions]
@@ -120,7 +151,8 @@ class Opener:
                 self._report.doubtful.update(ours)
                 self._report.damage("*")
             elif any(ours) and ours != headings:
-                yield number, ours
+                table.rows.append((number, ours))
+                table.whole.append(row)
 
 
 def _trimmed(cell: str) -> str:
@@ -137,6 +169,10 @@ def _words(table: Table) -> Iterator[Word]:
 
 def _fits(header: _Header | None) -> bool:
     return header is not None and not header.missing
+
+
+def _fitting(request: Request, path: str, book: Workbook, titles: Sequence[str]) -> list[str]:
+    return [t for t in titles if _fits(_header(request, Grid(path, t), iter(book.rows(t))))]
 
 
 def _best(request: Request, readings: Sequence[tuple[Grid, Iterable[Row]]]) -> _Header:
@@ -195,19 +231,3 @@ def _lacking(request: Request, header: _Header, name: str) -> Diagnostic:
         hint += f"; the other headings are {listed(free, 12)}"
     place = grid.place(grid.at(header.number, 0))
     return Diagnostic(f"the table has no column `{shortened(heading)}`", place, hint)
-
-
-def _warn_of_near_headings(request: Request, header: _Header, report: Report) -> None:
-    """Other columns are ignored, but `Due date` was surely meant to count."""
-    taken = {positions[0] for positions in header.found.values()}
-    absent = [name for name in request.columns if name not in header.found]
-    if request.kind == "demand" or not absent:
-        return
-    absent = [name for name in absent if name not in ("takes", "rate")]
-    for at, cell in enumerate(header.cells[:200]):
-        stem = folded(cell).partition("(")[0].partition("[")[0].removesuffix("date")
-        name = at not in taken and nearest({"qty": "quantity"}.get(stem, stem), absent, 0.85)
-        if name:
-            place = header.grid.place(header.grid.at(header.number, at))
-            hint = f'to use it, write `{name} = "{cell.strip()}"` in the table\'s block'
-            report.warn(place, f"the column `{cell.strip()}` is ignored", hint)

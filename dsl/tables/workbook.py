@@ -12,23 +12,43 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
-from openpyxl import load_workbook
+from openpyxl.cell.text import Text
+from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils.cell import range_boundaries
+from openpyxl.utils.escape import unescape
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
+from openpyxl.xml.functions import iterparse
 
 from ...ir import limits
 from ...ir.diagnostics import Place, PlantError
-from .grid import Exact, Faulty, Grid, Row, check_size
+from .grid import Doubtful, Exact, Faulty, Grid, Row, check_size
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
 _LITERAL = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.')
 _UNSAVED = Faulty("a formula whose value was never saved")
+# openpyxl reports this flag as set where the file leaves it out.
+_TO_CALCULATE = re.compile(rb"""[cC]alcPr\s[^>]*fullCalcOnLoad=["'](?:1|true)""")
+_ZERO = re.compile("0+s?")
+
+
+class _Reader(ExcelReader):
+    def read_strings(self) -> None:
+        """With their escapes whole. openpyxl undoes `_x005F_` alone, which garbles the others."""
+        manifest: Any = self.package
+        if part := manifest.find(SHARED_STRINGS):
+            with self.archive.open(part.PartName[1:]) as source:
+                for _, node in iterparse(source):
+                    if node.tag == f"{{{SHEET_MAIN_NS}}}si":
+                        text = Text.from_tree(node)
+                        self.shared_strings.append(text.content if text else "")
+                        node.clear()
 
 
 class Workbook:
     def __init__(self, data: bytes, file: str) -> None:
         self._data, self._file = data, file
-        self._books: dict[bool, Any] = {}
+        self._readers: dict[bool, Any] = {}
         self._rows: dict[str, list[Row]] = {}
         with self._reading():
             self._archive = zipfile.ZipFile(io.BytesIO(data))
@@ -39,7 +59,12 @@ class Workbook:
                 with self._archive.open(entry) as part:
                     if b"<!DOCTYPE" in part.read(4096).replace(b"\0", b""):
                         raise ValueError("it declares XML entities")
-            self.sheets: list[str] = [sheet.title for sheet in self._book(True).worksheets]
+            book = self._book(True)
+            self.sheets: list[str] = [sheet.title for sheet in book.worksheets]
+            self.hidden = {each.title for each in book.worksheets if each.sheet_state != "visible"}
+            self.epoch: datetime = book.epoch  # day 0, in 1899 or 1904
+            settings = self._archive.read(self._readers[True].parser.workbook_part_name)
+            self._to_calculate = bool(_TO_CALCULATE.search(settings))
 
     def rows(self, title: str) -> list[Row]:
         if title not in self._rows:
@@ -48,10 +73,11 @@ class Workbook:
         return self._rows[title]
 
     def _book(self, values: bool) -> Any:
-        if values not in self._books:
-            file = io.BytesIO(self._data)
-            self._books[values] = load_workbook(file, True, data_only=values, keep_links=False)
-        return self._books[values]
+        if values not in self._readers:
+            reader = _Reader(io.BytesIO(self._data), True, data_only=values, keep_links=False)
+            reader.read()
+            self._readers[values] = reader
+        return self._readers[values].wb
 
     def _cells(self, grid: Grid, title: str, values: bool) -> Iterator[tuple[int, Any]]:
         sheet = self._book(values)[title]
@@ -69,7 +95,8 @@ class Workbook:
         with self._book(True)[title]._get_source() as source:
             xml = source.read()
         if _FORMULA.search(xml):
-            self._mark_unsaved(grid, title, rows)
+            flagged = self._to_calculate or bool(_TO_CALCULATE.search(xml))
+            self._mark_unsaved(grid, title, rows, flagged)
         filled = 0
         for merged in _MERGED.findall(xml):
             left, top, _, bottom = (edge or 1 for edge in range_boundaries(merged.decode()))
@@ -83,11 +110,22 @@ class Workbook:
                     row[left - 1] = rows[top][left - 1]
         return list(rows.items())
 
-    def _mark_unsaved(self, grid: Grid, title: str, rows: dict[int, list[str]]) -> None:
-        for number, row in self._cells(grid, title, False):
-            for at, cell in enumerate(row):
-                if cell.data_type == "f" and rows[number][at] is _NOTHING:
-                    rows[number][at] = _UNSAVED
+    def _mark_unsaved(
+        self, grid: Grid, title: str, rows: dict[int, list[str]], flagged: bool
+    ) -> None:
+        """A program that cannot calculate saves no value, or saves 0 and flags the workbook."""
+        zeros, calculated = [], False
+        for number, cells in self._cells(grid, title, False):
+            row = rows[number]
+            for at in (at for at, cell in enumerate(cells) if cell.data_type == "f"):
+                if row[at] is _NOTHING:
+                    row[at] = _UNSAVED
+                elif flagged and _ZERO.fullmatch(row[at]):
+                    zeros.append((row, at))
+                else:
+                    calculated = True
+        for row, at in zeros:
+            row[at] = Doubtful(row[at]) if calculated else _UNSAVED
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -118,7 +156,7 @@ def _text(cell: Any) -> str:
     if cell.data_type == "e":
         return Faulty(f"the error {value}")
     if isinstance(value, str):
-        return value
+        return _unescaped(value) if "_x" in value else value
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):
@@ -128,6 +166,11 @@ def _text(cell: Any) -> str:
     if isinstance(value, timedelta):
         return Exact(f"{_number(round(value.total_seconds(), 3), '')}s")
     return _date(value, cell.number_format or "")
+
+
+def _unescaped(text: str) -> str:
+    """`_x000D_` stands for a character, or for half of one in UTF-16."""
+    return unescape(text).encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
 
 
 def _number(value: float, style: str) -> Exact:

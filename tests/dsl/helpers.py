@@ -3,6 +3,7 @@ import pytest
 from plantc import dsl
 from plantc.ir.diagnostics import PlantError
 
+HEAD = "time h\nstart 2027-01-04\nproduct p\nproduct Gehäuse\n"
 SHOP = "machine m\nproduct p { step s on m takes 1 }\n"
 
 

@@ -11,7 +11,7 @@ import pytest
 from plantc.ir import limits
 from plantc.ir.diagnostics import Place, PlantError
 from tests.dsl.helpers import write
-from tests.dsl.test_tables import edited, workbook
+from tests.dsl.workbooks import edited, workbook
 from tests.support import ROOT
 
 CAPPED = """

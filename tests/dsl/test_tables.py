@@ -1,61 +1,20 @@
 """A table means what the same facts written out mean, however its file was saved."""
 
-import io
-import zipfile
 from datetime import date, datetime, timedelta
 from fractions import Fraction as F
 
 import pytest
-from openpyxl import Workbook
 
 from plantc import dsl
-from tests.dsl.helpers import SHOP, mistake, mistakes, write
+from tests.dsl.helpers import HEAD, SHOP, mistake, mistakes
+from tests.dsl.workbooks import edited, workbook
 from tests.support import ROOT
 
-HEAD = "time h\nstart 2027-01-04\nproduct p\nproduct Gehäuse\n"
 CLEAN = "order,product,quantity,due\n007,Gehäuse,1200.5,2027-01-25\n221,p,2,2027-02-03 14:30\n"
 WRITTEN = (
     "order 007 { product Gehäuse; quantity 1200.5; due 2027-01-25 }\n"
     "order 221 { product p; quantity 2; due 2027-02-03 14:30 }"
 )
-
-
-@pytest.fixture
-def table(tmp_path):
-    """The path of a plant with one table."""
-
-    def table(content, kind="orders", head=HEAD, rest=""):
-        return write(tmp_path, {"a.plant": f'{head}\ntable {kind} from "t" {rest}', "t": content})
-
-    return table
-
-
-def workbook(*rows, prepare=None, sheets=("Sheet",)):
-    book = Workbook()
-    book.remove(book.active)
-    for title in sheets:
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-        if prepare:
-            prepare(sheet)
-    book.save(file := io.BytesIO())
-    return file.getvalue()
-
-
-def edited(data, old, new):
-    """The workbook with a change in its first sheet's XML."""
-    with (
-        zipfile.ZipFile(io.BytesIO(data)) as source,
-        zipfile.ZipFile(file := io.BytesIO(), "w") as target,
-    ):
-        for name in source.namelist():
-            part = source.read(name)
-            if name.endswith("sheet1.xml"):
-                assert old in part
-                part = part.replace(old, new)
-            target.writestr(name, part)
-    return file.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -236,7 +195,7 @@ def test_other_cells_or_the_separator_decide_the_decimal_mark(table, content, qu
 @pytest.mark.parametrize(
     ("kind", "content", "said", "cell"),
     [
-        ("orders", "order,product\n\no,P", "did you mean `p`", (3, 2)),
+        ("orders", "order,product\n\no,pp", "did you mean `p`", (3, 2)),
         ("orders", "order,product,quantity\no,p,many", "column `quantity`", (2, 3)),
         ("orders", "order,product,quantity\no,p,-1", "negative", (2, 3)),
         ("orders", "order,product,quantity\no,p,1,5", "has 4 cells", (2, 4)),
