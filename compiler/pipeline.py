@@ -14,6 +14,7 @@ from ..ir.plant import Plant
 from ..ir.result import Result
 from .formulation import Formulation
 from .goal import Goal
+from .ignored import ignored_limits
 from .objectives import Ranking, TradeOff, pursuit
 from .options import Options
 from .questions import method
@@ -34,10 +35,10 @@ class Interrupted(KeyboardInterrupt):
 def formulate(plant: Plant, options: Options) -> Formulation:
     question = plant.question(options.ask)
     formulation = method(question).formulate(plant, question, Goal(question.sums[0]), options)
+    notes = [*formulation.notes]
     if len(question.sums) > 1:
-        note = "the model minimises the first measure alone; `solve` goes on to the others"
-        return replace(formulation, notes=(*formulation.notes, note))
-    return formulation
+        notes.append("the model minimises the first measure alone; `solve` goes on to the others")
+    return replace(formulation, notes=(*notes, *ignored_limits(plant, question)))
 
 
 def explain(plant: Plant, options: Options) -> Explanation:
@@ -117,4 +118,7 @@ def _explain_refusal(series: Ranking | TradeOff, session: Session) -> None:
 
 def _finished(series: Ranking | TradeOff, session: Session) -> Result:
     seconds = dict(session.seconds) | {"total": time.monotonic() - session.started}
-    return replace(series.result(), seconds=seconds, notes=tuple(session.notes))
+    result, notes = series.result(), tuple(session.notes)
+    if result.answer is not None:
+        notes += ignored_limits(result.plant, result.plant.question(result.question))
+    return replace(result, seconds=seconds, notes=notes)

@@ -1,0 +1,58 @@
+"""The limits of a plant that the question being answered does not take into account."""
+
+from __future__ import annotations
+
+from ..dsl.checks.unused import uses
+from ..ir.plant import Plant
+from ..ir.questions import Plan, Question
+
+
+def ignored_limits(plant: Plant, question: Question) -> tuple[str, ...]:
+    """A note that names each kind of limit which an answer may break, if there is any."""
+    asked = question.keyword
+    kinds = [f"`{kind}`" for kind, held in _limits(plant).items() if held and not uses(asked, kind)]
+    if isinstance(question, Plan):
+        rated = [machine for machine in plant.machines if machine.capacity is not None]
+        kinds += [
+            f"`{kind}` of a machine with `capacity`"
+            for kind in ("down", "calendar")
+            if any(getattr(machine, kind) for machine in rated)
+        ]
+    if not kinds:
+        return ()
+    return (f"`{asked}` ignores these limits, so its answer may break them: {', '.join(kinds)}",)
+
+
+def _limits(plant: Plant) -> dict[str, bool]:
+    """Does the plant have a limit of this kind? Prices, weights and `due` only rank answers."""
+    machines, products, orders, stages = plant.machines, plant.products, plant.orders, plant.stages
+    steps = [step for product in products for step in product.steps]
+    changes = (change for setup in plant.setups for change in setup.changes)
+    return {
+        "speed": any(machine.speed != 1 for machine in machines),
+        "capacity": any(machine.capacity is not None for machine in machines),
+        "down": any(machine.down for machine in machines),
+        "calendar": any(machine.calendar is not None for machine in machines),
+        "reliability": any(machine.reliability not in (None, 1) for machine in machines),
+        "mtbf": any(machine.mtbf is not None for machine in machines),
+        "tool": any(step.tools for step in steps),
+        "magazine": any(machine.magazine is not None for machine in machines),
+        "crew": any(step.crews for step in steps)
+        or any(setup.crew for setup in plant.setups)
+        or any(rule.crew for rule in plant.maintenance),
+        "setup": any(change.takes != 0 for change in changes),
+        "last": any(machine.last is not None for machine in machines),
+        "maintenance": bool(plant.maintenance),
+        "stage": bool(stages),
+        "buffer": any(stage.buffer is not None for stage in stages),
+        "transport": any(s.transport or any(s.transport_for.values()) for s in stages),
+        "after": any(step.after for step in steps),
+        "release": any(order.release for order in orders),
+        "deadline": any(order.deadline is not None for order in orders),
+        "fix": any(order.fixes for order in orders),
+        "demand": any(any(product.demand) for product in products),
+        "consumes": any(product.consumes for product in products),
+        "line": bool(plant.lines),
+        "stations": any(product.stations is not None for product in products),
+        "takt": any(product.takt is not None for product in products),
+    }
