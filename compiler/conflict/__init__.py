@@ -22,6 +22,7 @@ from ..session import Session
 from ..solvers import SEARCH
 from .facts import Fact, Key, by_order, closure, facts_of
 from .loosen import loosened
+from .pauses import overlong_step, unbroken_steps, with_pauses
 
 _BUDGET = 15.0  # seconds for the whole explanation
 _TRIAL = 4.0  # and for one question of whether some facts can hold
@@ -42,13 +43,29 @@ class _Sieve:
 
     def sift(self) -> None:
         self._report(self._kept)
-        if isinstance(self._run.question, Schedule):
+        timed = isinstance(self._run.question, Schedule)
+        if timed and (overlong := overlong_step(self._run.plant, self._facts)):
+            self._report(overlong)
+            return
+        if timed:
             self._narrow()
         for _, kind in groupby(self._kept, lambda fact: fact.key[0]):
             self._drop([[fact] for fact in kind], self._spare)
         if self._unsure:
             self._run.session.note("the conflict may name more facts than it needs to")
-        self._name_the_kept()
+        named = self._name_the_kept()
+        self._report(named)
+        if timed and self._pauses_would_do(named):
+            self._report(unbroken_steps(self._run.plant, named))
+
+    def _pauses_would_do(self, named: Sequence[Fact]) -> bool:
+        """Could these facts all hold, if steps stopped for the closed time among them?"""
+        if not any(fact.key[0] in ("down", "calendar") for fact in named) or not self._has_time():
+            return False
+        held = {fact.key for fact in closure(named, self._facts)}
+        dropped = {fact.key for fact in self._facts} - held
+        plant, question = loosened(self._run.plant, self._run.question, dropped)
+        return self._trial(with_pauses(plant), question).status in ("optimal", "feasible")
 
     def _narrow(self) -> None:
         """Find the orders at fault first, so that the many later trials are small.
@@ -66,7 +83,7 @@ class _Sieve:
                     self._drop(some, self._spare)
                     return
 
-    def _name_the_kept(self) -> None:
+    def _name_the_kept(self) -> list[Fact]:
         """Of the facts that the named ones only keep, name those that the clash needs as well."""
         named, held = self._kept, closure(self._kept, self._facts)
         spoken_of = {key for fact in named for key in (fact.key, *fact.keeps)}
@@ -79,9 +96,8 @@ class _Sieve:
 
         self._unsure = False
         self._drop([[fact] for fact in held if fact.key not in spoken_of], spare)
-        if not self._unsure:
-            needed -= spoken_of
-            self._report([*named, *(fact for fact in held if fact.key in needed)])
+        needed -= needed if self._unsure else spoken_of
+        return [*named, *(fact for fact in held if fact.key in needed)]
 
     def _drop(self, groups: Sequence[Sequence[Fact]], spare: Callable[[Set[Key]], bool]) -> None:
         """Offer the groups to `spare`: all at once, and failing that half by half."""

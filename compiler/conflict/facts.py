@@ -158,7 +158,8 @@ def _closed_time(plant: Plant) -> Iterator[Fact]:
     tags = (_FILLER, ("pause",)) if pauses else ()
     for machine in plant.machines:
         for at, (begin, end) in enumerate(machine.down):
-            what = f"`{machine.name}` is down from {moment(plant, begin)} to {moment(plant, end)}"
+            span = f"from {moment(plant, begin)} to {moment(plant, end, end=True)}"
+            what = f"`{machine.name}` is down {span}"
             yield Fact(("down", machine.name, at), what, machine.origin.of("down"), tags=tags)
     for kind, owners in (("machine", plant.machines), ("crew", plant.crews)):
         for owner in owners:
@@ -206,7 +207,7 @@ def _windows(plant: Plant) -> Iterator[Fact]:
             yield Fact(("release", name), what, place("release"), keeps)
         if order.deadline is not None:
             what = (
-                f"order `{name}` has a deadline at {moment(plant, order.deadline)}, "
+                f"order `{name}` has a deadline at {moment(plant, order.deadline, end=True)}, "
                 f"and {_work(plant, order)}"
             )
             yield Fact(("deadline", name), what, place("deadline"), keeps)
@@ -268,7 +269,7 @@ def _demand(plant: Plant, question: Plan) -> Iterator[Fact]:
                 yield Fact(("demand", product.name, period), what, product.origin.of("demand"))
     for order in plant.orders:
         what = f"order `{order.name}` wants {number(order.quantity)} of `{order.product}`"
-        what += "" if order.due is None else f" by {moment(plant, order.due)}"
+        what += "" if order.due is None else f" by {moment(plant, order.due, end=True)}"
         what += _unmade(plant.product[order.product])
         yield Fact((ORDER, order.name), what, order.origin.place)
 

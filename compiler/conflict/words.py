@@ -17,10 +17,13 @@ def length(plant: Plant, time: Fraction) -> str:
     return f"{number(time)} {plant.unit}"
 
 
-def moment(plant: Plant, time: Fraction) -> str:
+def moment(plant: Plant, time: Fraction, end: bool = False) -> str:
+    """As an `end`, midnight is 24:00 of the day before: that is the date that a planner wrote."""
     if plant.start is not None:
         try:
             date = plant.start + timedelta(seconds=round(time * SECONDS[plant.unit]))
+            if end and not (date.hour or date.minute or date.second):
+                return f"{date.date() - timedelta(days=1)} 24:00"
         except OverflowError:
             return number(time)
         return date.isoformat(" ", "seconds" if date.second else "minutes")

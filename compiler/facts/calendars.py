@@ -36,6 +36,15 @@ def closed_weekly(plant: Plant, calendar: str | None) -> tuple[Span, ...]:
     return merged(zip(edges[::2], edges[1::2], strict=True))
 
 
+def longest_open(plant: Plant, calendars: Iterable[str]) -> Fraction | None:
+    """The longest time for which all are open without a break, holidays aside. None: for ever."""
+    closed = merged(span for calendar in calendars for span in closed_weekly(plant, calendar))
+    if not closed:
+        return None
+    begins = [*(begin for begin, _ in closed[1:]), closed[0][0] + week(plant)]
+    return max(begin - end for (_, end), begin in zip(closed, begins, strict=True))
+
+
 def closed_spans(plant: Plant, machine: Machine, until: Fraction) -> list[Span]:
     """The machine's downtime and closed time within 0..until, in order and apart."""
     spans = list(closed_once(plant, machine.calendar, machine.down))
