@@ -63,6 +63,16 @@ class Closed:
             return 0.0
         return self._before(end) - self._before(begin)
 
+    def closes(self, moment: float) -> float:
+        """The first closed moment from this one on."""
+        single, weekly = self._single, self._weekly
+        weeks, rest = divmod(moment, self._week)
+        firsts = [single.next_begins[bisect_right(single.ends, moment)]]
+        if weekly.begins:
+            begins = [*weekly.begins, weekly.begins[0] + self._week]
+            firsts.append(weeks * self._week + begins[bisect_right(weekly.ends, rest)])
+        return max(moment, min(firsts))
+
     def up_for(self, time: float) -> float:
         """The first moment by which there has been this much open time."""
         nearly = time * (1 - 1e-12)  # so that rounding does not carry us over a closed span

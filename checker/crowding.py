@@ -16,7 +16,7 @@ def check_crews(line: Timeline, holds: Mapping[str, Sequence[Hold]]) -> None:
         count, moment = _peak(_trimmed(spans, line.clock))
         if count > (size := line.plant.crew[crew].size):
             line.found.add(
-                "crew", f"{count} of `{crew}` are needed at {moment:.6g}, and it has {size}"
+                "crew", f"{count} of `{crew}` are needed at {line.at(moment)}, and it has {size}"
             )
 
 
@@ -29,7 +29,7 @@ def check_buffers(
         if count > (stage.buffer or 0):
             line.found.add(
                 "buffer",
-                f"the buffer of `{stage.name}` holds {shown(count)} at {moment:.6g}, "
+                f"the buffer of `{stage.name}` holds {shown(count)} at {line.at(moment)}, "
                 f"and has room for {stage.buffer}",
             )
 

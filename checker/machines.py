@@ -46,6 +46,7 @@ class _Walk:
 
     def __init__(self, line: Timeline, regime: Regime, machine: str, events: list[Event]) -> None:
         self.line, self.clock, self.machine = line, line.clock, machine
+        self.told = line.told
         self.faults: list[tuple[str, str]] = []
         self.holds: list[tuple[str, Hold]] = []
         self.cyclic = regime.cycle_time is not None
@@ -76,7 +77,9 @@ class _Walk:
         for event in events:
             order = event.order if event.kind == STEP else None
             if previous and order in seen and (previous.kind, previous.order) != (STEP, order):
-                self.faults.append(("visit", f"{previous} falls within the visit of `{order}`"))
+                self.faults.append(
+                    ("visit", f"{self.told(previous)} falls within the visit of `{order}`")
+                )
             if order is not None:
                 seen.add(order)
             previous = event
@@ -96,12 +99,13 @@ class _Walk:
         for first, second in pairwise(events):
             if second.start < first.leave and self.clock.before(second.start, first.leave):
                 if second is self.seam:
-                    fault = "cycle time", f"the next set's {second} comes too soon after {first}"
+                    soon = f"comes too soon after {self.told(first)}"
+                    fault = "cycle time", f"the next set's {self.told(second)} {soon}"
                 elif self.clock.before(second.start, first.end):
-                    fault = "overlap", f"{second} overlaps {first}"
+                    fault = "overlap", f"{self.told(second)} overlaps {self.told(first)}"
                 else:
-                    stays = f"`{first.order}` stays until {shown(first.leave)}"
-                    fault = "blocking", f"{second} starts while {stays}"
+                    stays = f"`{first.order}` stays until {self.line.at(first.leave)}"
+                    fault = "blocking", f"{self.told(second)} starts while {stays}"
                 self.faults.append(fault)
 
     def _setups(self, events: Sequence[Event]) -> None:
@@ -129,28 +133,32 @@ class _Walk:
             return f"the change from `{source}` to `{self.line.lots[step.order].product}`"
 
         if need.takes is None:
-            self.faults.append(("forbidden change", f"{step} needs {change()}"))
+            self.faults.append(("forbidden change", f"{self.told(step)} needs {change()}"))
         elif not need.takes:
             self._needless(setups)
         elif not setups:
-            what = f"{change()} takes {shown(need.takes)}, and there is no setup before {step}"
-            self.faults.append(("setup", what))
+            what = f"there is no setup before {self.told(step)}"
+            self.faults.append(("setup", f"{change()} takes {shown(need.takes)}, and {what}"))
         else:
             *others, setup = setups
             self._needless(others)
             if self.clock.differ(setup.end - setup.start, need.takes, setup.end):
-                self.faults.append(("setup", f"{change()} takes {shown(need.takes)}, not {setup}"))
+                self.faults.append(
+                    ("setup", f"{change()} takes {shown(need.takes)}, not {self.told(setup)}")
+                )
             if not self.cyclic:
                 self._in_open_time(setup, need.crew)
 
     def _needless(self, setups: Sequence[Event]) -> None:
-        self.faults += [("setup", f"nothing calls for {setup}") for setup in setups]
+        self.faults += [("setup", f"nothing calls for {self.told(setup)}") for setup in setups]
 
     def _maintenance(self, events: Sequence[Event]) -> None:
         rules = (rule for rule in self.line.plant.maintenance if self.machine in rule.machines)
         if (rule := next(rules, None)) is None:
             stops = [event for event in events if event.kind == MAINTENANCE]
-            self.faults += [("maintenance", f"nothing calls for {stop}") for stop in stops]
+            self.faults += [
+                ("maintenance", f"nothing calls for {self.told(stop)}") for stop in stops
+            ]
             return
         takes, every = float(rule.takes), float(rule.every)
         due = every if rule.first_by is None else float(rule.first_by)
@@ -158,20 +166,24 @@ class _Walk:
             if event.kind == MAINTENANCE:
                 due = event.end + every
                 if self.clock.differ(event.end - event.start, takes, event.end):
-                    self.faults.append(("maintenance", f"{event} should take {shown(takes)}"))
+                    self.faults.append(
+                        ("maintenance", f"{self.told(event)} should take {shown(takes)}")
+                    )
                 self._in_open_time(event, rule.crew)
             elif event.kind == STEP and event.end > due and self.clock.before(due, event.end):
-                what = f"{event} ends after maintenance is due at {shown(due)}"
+                what = f"{self.told(event)} ends after maintenance is due at {self.line.at(due)}"
                 self.faults.append(("maintenance", what))
 
     def _in_open_time(self, stop: Event, crew: str | None) -> None:
         if self.clock.before(stop.start, 0):
-            self.faults.append(("start", f"{stop} starts before 0"))
+            self.faults.append(("start", f"{self.told(stop)} starts before 0"))
         closed = closed_time(self.line.plant, self.machine, () if crew is None else (crew,))
         slack = self.clock.slack(stop.end)
         around = (stop.start - slack, stop.start, stop.start + slack)  # for one of zero length
         if closed and (closed.within(stop.start, stop.end) > slack or all(map(closed.at, around))):
-            self.faults.append(("closed time", f"{stop} falls in downtime or closed time"))
+            self.faults.append(
+                ("closed time", f"{self.told(stop)} falls in downtime or closed time")
+            )
         if crew is not None:
             self.holds.append((crew, Hold(stop.start, stop.end)))
 
@@ -180,6 +192,6 @@ class _Walk:
         free = 0.0 if from_zero else steps[0].start
         for event in events[begin : events.index(steps[-1]) + 1]:
             if self.clock.before(free, event.start):
-                what = f"nothing is done from {shown(free)} to {shown(event.start)}"
+                what = f"nothing is done from {self.line.at(free)} to {self.line.at(event.start)}"
                 self.faults.append(("no idle", what))
             free = event.end

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from ..ir.answer import TimedStep
 from .changes import transport
-from .findings import shown
 from .timeline import Timeline
 from .work import stage_numbers
 
@@ -49,8 +48,8 @@ def _step_order(line: Timeline, order: str) -> None:
             if earlier and row.start < earlier.end and line.clock.before(row.start, earlier.end):
                 line.found.add(
                     "step order",
-                    f"{named(row)} starts at {shown(row.start)}, "
-                    f"before `{name}` ends at {shown(earlier.end)}",
+                    f"{named(row)} starts at {line.at(row.start)}, "
+                    f"before `{name}` ends at {line.at(earlier.end)}",
                 )
 
 
@@ -60,7 +59,7 @@ def _one_at_a_time(line: Timeline, rows: Sequence[TimedStep]) -> None:
             line.found.add(
                 "one machine at a time",
                 f"steps `{first.step}` and `{second.step}` of `{first.order}` "
-                f"both run at {shown(max(first.start, second.start))}",
+                f"both run at {line.at(max(first.start, second.start))}",
             )
     for row in rows:
         if row.leave != row.end:
@@ -79,8 +78,8 @@ def _visits(
             if clock.differ(second.start, first.end, first.end):
                 line.found.add(
                     "visit",
-                    f"{named(second)} starts at {shown(second.start)}, "
-                    f"not as `{first.step}` ends at {shown(first.end)}",
+                    f"{named(second)} starts at {line.at(second.start)}, "
+                    f"not as `{first.step}` ends at {line.at(first.end)}",
                 )
             continue
         if no_blocking:
@@ -94,8 +93,8 @@ def _visits(
         elif clock.before(second.start, arrival):
             line.found.add(
                 "transport",
-                f"`{second.order}` starts on `{second.machine}` at {shown(second.start)}, "
-                f"and arrives from `{first.machine}` at {shown(arrival)}",
+                f"`{second.order}` starts on `{second.machine}` at {line.at(second.start)}, "
+                f"and arrives from `{first.machine}` at {line.at(arrival)}",
             )
     _leaves_at_once(line, rows[-1], "leave", "this is its last visit")
 
@@ -104,5 +103,6 @@ def _leaves_at_once(line: Timeline, row: TimedStep, rule: str, why: str) -> None
     if line.clock.differ(row.leave, row.end, row.end):
         line.found.add(
             rule,
-            f"{named(row)} ends at {shown(row.end)} and leaves at {shown(row.leave)}, but {why}",
+            f"{named(row)} ends at {line.at(row.end)} and leaves at {line.at(row.leave)}, "
+            f"but {why}",
         )

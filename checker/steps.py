@@ -9,15 +9,17 @@ from .findings import shown
 from .orders import Hold, named
 from .timeline import Timeline
 
+_CLOSED = "downtime or closed time"
+
 
 def check_lengths(line: Timeline) -> None:
     """For a question that knows neither closed time nor releases."""
     for order, given in line.steps.items():
         lot = line.lots[order]
         for step, row in given.items():
-            _length(line, row, lot.quantity * lot.tasks[step].on[row.machine][0], 0.0)
+            _length(line, row, lot.quantity * lot.tasks[step].on[row.machine][0])
             if row.start < 0 and line.clock.before(row.start, 0):
-                line.found.add("start", f"{named(row)} starts at {shown(row.start)}, before 0")
+                line.found.add("start", f"{named(row)} starts at {line.at(row.start)}, before 0")
 
 
 def check_steps(line: Timeline) -> tuple[dict[str, list[Hold]], bool]:
@@ -30,12 +32,15 @@ def check_steps(line: Timeline) -> tuple[dict[str, list[Hold]], bool]:
         lot = line.lots[order]
         for step, row in given.items():
             task, (_, _, machine, start, end, _) = lot.tasks[step], row
-            length, paused = lot.quantity * task.on[machine][0], 0.0
+            length, inside = lot.quantity * task.on[machine][0], 0.0
             if closed := closed_time(plant, machine, task.crews) if task.crews else own[machine]:
-                paused = _paused(line, row, closed, task.pausable and length > 0)
-                pauses |= paused > 0
-            if end - start != length or paused:
-                _length(line, row, length, paused)
+                inside = _closed_within(line, row, closed)
+            if closed and inside:
+                pausable = task.pausable and length > 0
+                pauses |= pausable
+                _across(line, row, closed, length, inside, pausable)
+            elif end - start != length:
+                _length(line, row, length)
             if start < lot.release or (lot.deadline is not None and end > lot.deadline):
                 _window(line, row, lot.release, lot.deadline)
             for crew in task.crews:
@@ -44,41 +49,69 @@ def check_steps(line: Timeline) -> tuple[dict[str, list[Hold]], bool]:
     return holds, pauses
 
 
-def _length(line: Timeline, row: TimedStep, length: float, paused: float) -> None:
+def _length(line: Timeline, row: TimedStep, length: float, paused: float = 0.0) -> None:
     worked = row.end - row.start - paused
     if line.clock.differ(worked, length, row.end):
         line.found.add(
             "duration",
-            f"{named(row)} takes {shown(length)} on `{row.machine}`, not {shown(worked)}",
+            f"{named(row)} takes {shown(length)} on `{row.machine}`, not {shown(worked)} "
+            f"({line.during(row.start, row.end)})",
         )
 
 
-def _paused(line: Timeline, row: TimedStep, closed: Closed, pausable: bool) -> float:
-    """The time for which the step rightly stops."""
+def _closed_within(line: Timeline, row: TimedStep, closed: Closed) -> float:
+    """The closed time that the step spans. One that spans none must still start in open time."""
     start, end = row.start, row.end
     slack = line.clock.slack(end)
-    inside = closed.within(start, end)
-    if inside <= slack < (end - start) / 2:
-        return 0.0
-    fault = ""
-    if inside > slack and not pausable:
-        fault = f"runs {shown(start)}..{shown(end)}, into"
-    elif closed.at(start - slack) and closed.at(start) and closed.at(start + slack):
-        fault = f"starts at {shown(start)}, in"
-    elif inside > slack and closed.at(end - slack) and closed.at(end - ROUNDING * end):
-        fault = f"ends at {shown(end)}, though it last works before"
-    if fault:
-        what = f"{named(row)} on `{row.machine}` {fault} downtime or closed time"
-        line.found.add("closed time", what)
-    return inside if pausable and inside > slack else 0.0
+    if (inside := closed.within(start, end)) > slack:
+        return inside
+    if slack >= (end - start) / 2:
+        _starts_closed(line, row, closed)
+    return 0.0
+
+
+def _across(
+    line: Timeline, row: TimedStep, closed: Closed, length: float, inside: float, pausable: bool
+) -> None:
+    """A step that spans closed time. A length that this explains is no second fault."""
+    start, end, clock = row.start, row.end, line.clock
+    slack, worked = clock.slack(end), end - start - inside
+
+    def runs_into(rest: str) -> None:
+        closes = line.at(closed.closes(start))
+        _breach(line, row, f"({line.during(start, end)}) runs into {_CLOSED} at {closes}, {rest}")
+
+    if not pausable:
+        runs_into("and is not `pausable`" if length else "and has no work to pause")
+        if clock.differ(worked, length, end):
+            _length(line, row, length)
+        return
+    ends_closed = closed.at(end - slack) and closed.at(end - ROUNDING * end)
+    if worked < length and clock.differ(worked, length, end):
+        runs_into(f"so it works for only {shown(worked)} of the {shown(length)} that it takes")
+        return
+    if not _starts_closed(line, row, closed) and ends_closed:
+        _breach(line, row, f"ends at {line.at(end)}, though it last works before {_CLOSED}")
+    _length(line, row, length, inside)
+
+
+def _starts_closed(line: Timeline, row: TimedStep, closed: Closed) -> bool:
+    start, slack = row.start, line.clock.slack(row.end)
+    if within := closed.at(start - slack) and closed.at(start) and closed.at(start + slack):
+        _breach(line, row, f"starts at {line.at(start)}, in {_CLOSED}")
+    return within
+
+
+def _breach(line: Timeline, row: TimedStep, what: str) -> None:
+    line.found.add("closed time", f"on `{row.machine}`, {named(row)} {what}")
 
 
 def _window(line: Timeline, row: TimedStep, release: float, deadline: float | None) -> None:
     if line.clock.before(row.start, release):
-        what = f"starts at {shown(row.start)}, before its release at {shown(release)}"
+        what = f"starts at {line.at(row.start)}, before its release at {line.at(release)}"
         line.found.add("release", f"{named(row)} {what}")
     if deadline is not None and line.clock.before(deadline, row.end):
-        what = f"ends at {shown(row.end)}, after its deadline at {shown(deadline)}"
+        what = f"ends at {line.at(row.end)}, after its deadline at {line.at(deadline, end=True)}"
         line.found.add("deadline", f"{named(row)} {what}")
 
 
@@ -89,6 +122,6 @@ def _fixes(line: Timeline) -> None:
             if row and (row.machine != fix.machine or line.clock.differ(row.start, at, at)):
                 line.found.add(
                     "fix",
-                    f"{named(row)} is fixed on `{fix.machine}` at {shown(at)}, "
-                    f"and starts on `{row.machine}` at {shown(row.start)}",
+                    f"{named(row)} is fixed on `{fix.machine}` at {line.at(at)}, "
+                    f"and starts on `{row.machine}` at {line.at(row.start)}",
                 )

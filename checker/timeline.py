@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from datetime import timedelta
 from typing import NamedTuple
 
 from ..ir.answer import Answer, Stop, TimedStep
-from ..ir.plant import Plant
+from ..ir.plant import SECONDS, Plant
 from .clock import clock
 from .findings import Findings, shown
 from .loading import Loading
@@ -28,10 +29,6 @@ class Event(NamedTuple):
     order: str  # empty, as the step is, for a setup or a maintenance
     step: str
 
-    def __str__(self) -> str:
-        what = f"step `{self.step}` of `{self.order}`" if self.kind == STEP else f"a {self.kind}"
-        return f"{what} ({shown(self.start)}..{shown(self.end)})"
-
 
 class Timeline:
     """Rows that make no sense are reported, and left out."""
@@ -45,6 +42,32 @@ class Timeline:
         self.events: dict[str, list[Event]] = {machine.name: [] for machine in plant.machines}
         self.lengths: dict[str, list[float]] = {name: [] for name in self.events}
         self._add_steps(answer.steps)
+
+    def at(self, moment: float, end: bool = False) -> str:
+        """A moment as a result has it, and as a date if the plant has a start."""
+        date = self._date(moment, end)
+        return f"{shown(moment)} ({date})" if date else shown(moment)
+
+    def during(self, start: float, end: float) -> str:
+        first, last = self._date(start, False), self._date(end, True)
+        return f"{shown(start)}..{shown(end)}" + (f", {first} to {last}" if first and last else "")
+
+    def told(self, event: Event) -> str:
+        kind = event.kind
+        what = f"step `{event.step}` of `{event.order}`" if kind == STEP else f"a {kind}"
+        return f"{what} ({self.during(event.start, event.end)})"
+
+    def _date(self, moment: float, end: bool) -> str:
+        """As an `end`, midnight is 24:00 of the day before."""
+        if self.plant.start is None:
+            return ""
+        try:
+            date = self.plant.start + timedelta(seconds=round(moment * SECONDS[self.plant.unit]))
+            if end and not (date.hour or date.minute or date.second):
+                return f"{date.date() - timedelta(days=1)} 24:00"
+        except (OverflowError, ValueError):
+            return ""
+        return date.isoformat(" ", "seconds" if date.second else "minutes")
 
     def _add_steps(self, rows: Sequence[TimedStep]) -> None:
         if len(rows) > sum(map(len, self.steps.values())):  # some were refused

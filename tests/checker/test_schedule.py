@@ -96,7 +96,14 @@ BREACHES = [
         "a.x m 2.5 7; b.x n 0 2",
     ),
     ("closed time", shop(m="down 4..6", x="pausable"), APART, "a.x m 0 6; b.x n 0 2"),
-    ("duration", shop(m="down 2..3", x="pausable"), "a.x m 0 5; b.x n 0 2", APART),
+    ("closed time", shop(m="down 2..3", x="pausable"), "a.x m 0 5; b.x n 0 2", APART),
+    ("closed time", shop(m="down 2..3"), "a.x m 3 7; b.x n 0 2", "a.x m 0 5; b.x n 0 2"),
+    (
+        "duration",
+        shop(m="down 2..3", x="pausable"),
+        "a.x m 0 5; b.x n 0 2",
+        "a.x m 0 6; b.x n 0 2",
+    ),
     (
         "closed time",
         shop(SHIFTS, m="calendar c"),
@@ -326,3 +333,23 @@ def test_noise_is_neither_a_breach_nor_lateness():
 def test_the_least_true_lateness_counts_late_in_a_schedule():
     found = verdict(shop(b="due 999999.99"), timed("a.x m 0 4; b.x m 999998 1000000"))
     assert found.measures["late_orders"] == 1
+
+
+@pytest.mark.parametrize(
+    ("x", "rows", "rest"),
+    [
+        ("pausable", "a.x m 0 4; b.x n 0 2", "so it works for only 3 of the 4 that it takes"),
+        ("", "a.x m 0 4; b.x n 0 2", "and is not `pausable`"),
+    ],
+)
+def test_a_step_across_downtime_is_told_with_its_dates(x, rows, rest):
+    plant = shop("time h; start 2027-01-04 06:00", m="down 2..3", x=x)
+    assert verdict(plant, timed(rows)).broken == [
+        "closed time: on `m`, step `x` of `a` (0..4, 2027-01-04 06:00 to 2027-01-04 10:00) "
+        f"runs into downtime or closed time at 2 (2027-01-04 08:00), {rest}"
+    ]
+
+
+def test_the_end_of_a_shift_is_named_in_any_week():
+    [broken] = verdict(shop(SHIFTS, m="calendar c"), timed("a.x m 176 180; b.x n 0 2")).broken
+    assert "closed time at 178 (2027-01-16 06:00)" in broken
