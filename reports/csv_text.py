@@ -11,7 +11,7 @@ from typing import Any
 
 from ..ir.result import tidy
 from .view.model import Column, Dates, Table
-from .words import visible
+from .words import day_ended, visible
 
 # Where a spreadsheet would see a formula begin. In many countries it splits rows at semicolons.
 _FORMULA = re.compile(r"""(^|;)(?=[\s"]*[-=+@－＝＋＠])""")
@@ -32,6 +32,8 @@ def csv_bytes(table: Table, dates: Dates) -> bytes:
 def _writer(column: Column, dates: Dates) -> Callable[[Any], str]:
     def moment(value: float) -> str:
         date = dates(value)
+        if date and column.due and (day := day_ended(date)):
+            return day.date().isoformat()  # as a plant file or a table would say it
         return date.isoformat(" ", "seconds") if date else _number(value)
 
     return moment if column.kind == "moment" else _number if column.numeric else _text

@@ -76,11 +76,16 @@ def percent(share: float) -> str:
     return "99%" if 0.99 < share < 1 else f"{share:.0%}"
 
 
+def day_ended(date: datetime) -> datetime | None:
+    """The beginning of the day that ends at this moment, if it is midnight."""
+    return date - timedelta(days=1) if date.time() == time() and date > datetime.min else None
+
+
 def when(date: datetime, seconds: bool = False, year: bool = True, end: bool = False) -> str:
     """As an `end`, midnight is 24:00 of the day before: that is the date that a planner wrote."""
     clock = date.time().isoformat("seconds" if seconds or date.second else "minutes")
-    if end and date.time() == time() and date > datetime.min:
-        date, clock = date - timedelta(days=1), "24" + clock[2:]
+    if end and (ended := day_ended(date)):
+        date, clock = ended, "24" + clock[2:]
     day = date.date().isoformat() if year else f"{date.day:2} {MONTHS[date.month - 1]}"
     return f"{_DAYS[date.weekday()]} {day} {clock}"
 

@@ -22,6 +22,7 @@ Dates = Callable[[float], datetime | None]
 class Column(NamedTuple):
     heading: str
     kind: Kind = "text"
+    due: bool = False  # a moment at midnight belongs to the day that it ends
 
     @property
     def numeric(self) -> bool:
@@ -62,7 +63,7 @@ def _written(values: list[Any], column: Column, dates: Dates, places: int | None
         if (start := dates(0)) and len(found) == len(values):
             seconds = any(date.second for date in found)
             year = any(date.year != start.year for date in found)
-            return (when(date, seconds, year, end=column.heading == "due") for date in found)
+            return (when(date, seconds, year, end=column.due) for date in found)
     places = decimals(values) if places is None else places
     return (number(value, places) for value in values)
 

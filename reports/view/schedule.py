@@ -58,8 +58,8 @@ def dispatch(result: Result, answer: Answer) -> Table:
     rows.sort(key=lambda row: (position[row[0]], row[1], row[2]))
     columns = [Column("machine"), dated("start", plant), dated("end", plant)]
     columns += [Column(name) for name in ("activity", "order", "product", "step")]
-    columns += [Column("quantity", "number"), dated("blocks until", plant), dated("due", plant)]
-    return Table(columns, rows)
+    columns += [Column("quantity", "number"), dated("blocks until", plant)]
+    return Table([*columns, dated("due", plant, due=True)], rows)
 
 
 def _orders(result: Result, answer: Answer, late: bool) -> Table:
@@ -75,7 +75,7 @@ def _orders(result: Result, answer: Answer, late: bool) -> Table:
             times = (start, done.end, done.due, lateness(done) or None)
             rows.append((done.order, done.product, float(plant.order[done.order].quantity), *times))
     columns = [Column("order"), Column("product"), Column("quantity", "number")]
-    columns += [dated(name, plant) for name in ("starts", "ends", "due")]
+    columns += [dated("starts", plant), dated("ends", plant), dated("due", plant, due=True)]
     return Table([*columns, Column(f"late by ({plant.unit})", "alert")], rows).trimmed()
 
 

@@ -27,8 +27,8 @@ def timed(heading: str, plant: Plant) -> Column:
     return Column(f"{heading} ({plant.unit})", "number")
 
 
-def dated(heading: str, plant: Plant) -> Column:
-    return Column(heading if plant.start else f"{heading} ({plant.unit})", "moment")
+def dated(heading: str, plant: Plant, due: bool = False) -> Column:
+    return Column(heading if plant.start else f"{heading} ({plant.unit})", "moment", due)
 
 
 def moment(result: Result, time: float) -> str:

@@ -84,13 +84,15 @@ class _Writer:
         # A fixed date keeps the bytes the same from run to run.
         book.set_properties({"title": cell_text(whole.title), "created": datetime(2000, 1, 1)})
         self._format = cache(lambda **properties: book.add_format(properties))
+        self._day_end = self._format(num_format='ddd yyyy-mm-dd "24:00"')
         self._taken = {"history"}  # Excel keeps this name for itself
         self._tables: dict[int, tuple[Table, list[Any]]] = {}
 
     def finished(self) -> bytes:
         self._book.close()  # which numbers the formats
+        day_end = self._day_end.xf_index or 0
         fillings = {
-            number: Filling(table, [style.xf_index or 0 for style in styles])
+            number: Filling(table, [style.xf_index or 0 for style in styles], day_end)
             for number, (table, styles) in self._tables.items()
         }
         return filled(self._output.getvalue(), fillings, self._report.dates)
@@ -102,6 +104,7 @@ class _Writer:
         sheet.set_column(0, 0, 26)
         sheet.set_column(1, 1, 100)
         sheet.write_string(0, 0, cell_text(whole.title), self._format(bold=True, font_size=16))
+        sheet.write_blank(1, 0, None, self._day_end)  # XlsxWriter keeps only formats that it uses
         rows: list[tuple[str, str | float]] = [("question", whole.topic), ("status", whole.status)]
         rows.append(("answer", whole.summary))
         rows += [(f"{name} ({unit})" if unit else name, n) for name, n, unit, _ in whole.figures]

@@ -20,7 +20,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from ...ir.result import tidy
 from ..view.model import Column, Dates, Table
-from ..words import shortened, visible
+from ..words import day_ended, shortened, visible
 
 _LONGEST_TEXT = 32_767
 _EPOCH = datetime(1899, 12, 30)  # of Excel's day numbers, from March 1900 on
@@ -31,6 +31,7 @@ _BATCH = 2_000  # rows
 class Filling(NamedTuple):
     table: Table
     styles: Sequence[int]  # each column's position among the workbook's cell formats
+    day_end: int  # and that of the format for a due date at the end of its day
 
 
 def cell_text(value: str) -> str:
@@ -54,13 +55,13 @@ def filled(package: bytes, fillings: Mapping[int, Filling], dates: Dates) -> byt
 
 
 def _sheet(xml: str, filling: Filling, dates: Dates) -> Iterator[str]:
-    table, styles = filling
+    table, styles, day_end = filling
     letters = [xl_col_to_name(at) for at in range(len(table.columns))]
     head, tail = xml.split("</sheetData>")
     extent = f'<dimension ref="A1:{letters[-1]}{len(table.rows) + 1}"/>'
     yield re.sub("<dimension [^>]*>", extent, head)
     cells = [
-        (f'<c r="{letter}', lru_cache(_BATCH)(_cell(column, style, dates)))
+        (f'<c r="{letter}', lru_cache(_BATCH)(_cell(column, style, day_end, dates)))
         for letter, column, style in zip(letters, table.columns, styles, strict=True)
     ]
     for top in range(0, len(table.rows), _BATCH):
@@ -76,7 +77,7 @@ def _sheet(xml: str, filling: Filling, dates: Dates) -> Iterator[str]:
     yield f"</sheetData>{tail}"
 
 
-def _cell(column: Column, style: int, dates: Dates) -> Callable[[Any], str]:
+def _cell(column: Column, style: int, day_end: int, dates: Dates) -> Callable[[Any], str]:
     """Gives a cell's XML from its reference on."""
 
     def text(value: str) -> str:
@@ -93,6 +94,8 @@ def _cell(column: Column, style: int, dates: Dates) -> Callable[[Any], str]:
             return number(value, style=0)
         if date.year <= 1900:
             return text(date.isoformat(" "))
+        if column.due and (day := day_ended(date)):
+            return number((day - _EPOCH).days, day_end)
         return number((date - _EPOCH) / timedelta(days=1))
 
     return moment if column.kind == "moment" else number if column.numeric else text

@@ -1,10 +1,15 @@
 """Due dates as an order book really holds them: some long past, or none at all."""
 
+import csv
+import io
 from dataclasses import replace
+from datetime import datetime
 
+import openpyxl
 import pytest
 
 import plantc
+from plantc.reports.files import render
 
 OVERDUE = """
 start 2027-01-04; time h
@@ -50,3 +55,15 @@ def test_max_lateness_without_a_due_date(solve, backend):
 def test_a_bare_due_date_is_shown_on_its_own_day(solve):
     shown = str(plantc.Result.of(solve(OVERDUE + "schedule")))
     assert "Sat  2 Jan 24:00" in shown and "Sun  3 Jan" not in shown
+
+
+def test_sheets_show_a_bare_due_date_on_its_own_day(solve):
+    result = solve(OVERDUE + "schedule")
+    rows = csv.DictReader(render(result, ".csv").decode("utf-8-sig").splitlines())
+    assert {row["order"]: row["due"] for row in rows}["old"] == "2027-01-02"
+    book = openpyxl.load_workbook(io.BytesIO(render(result, ".xlsx")))
+    for title in ("Late orders", "Orders", "Dispatch list", "m"):
+        headings, *rows = book[title].rows
+        at = [cell.value for cell in headings].index("due")
+        [old] = [row[at] for row in rows if "old" in [cell.value for cell in row]]
+        assert (old.value, old.number_format) == (datetime(2027, 1, 2), 'ddd yyyy-mm-dd "24:00"')
