@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...ir.constraint import UNSOUND, ConstraintModel, largest_value
+from ...ir.constraint import UNSOUND, ConstraintModel, Row, largest_value
 from ...ir.diagnostics import PlantError, SolverError
 from ...ir.linear import LinearModel
 from ...ir.solving import Effort, Link, Model, Outcome
@@ -19,6 +19,11 @@ from .cpsat_text import model_text
 from .packages import package_version
 
 _EXACT = 2**53  # values travel as floats
+# Two steps of 9.15 give false proofs from 2^31 on, so they are left out for such models. Presolve
+# adds up a row's Boolean terms in 32 bits (or-tools issue 5293). The other derives a bound from
+# precedences of which at least one holds.
+_INT32_SAFE = 2**30  # presolve may join two rows
+_WITHOUT_OVERFLOW = "presolve_inclusion_work_limit:0 auto_detect_greater_than_at_least_one_of:false"
 _TOO_LARGE = "its numbers are too large for 64-bit arithmetic; use larger units or fewer decimals"
 
 
@@ -54,6 +59,7 @@ class _Search:
 
         self.sat: Any = cp_model_helper
         self.model, self.effort, self.progress = model, effort, progress
+        self.guard = _WITHOUT_OVERFLOW if _widest_sum(model) >= _INT32_SAFE else ""
         self.proto = self.sat.CpModelProto()
         if not self.proto.parse_text_format(model_text(model)):
             raise PlantError.at(None, f"cpsat cannot solve this model: {_TOO_LARGE}")
@@ -103,7 +109,7 @@ class _Search:
 
     def run(self, settings: str, seconds: float, proves: bool) -> Any:
         parameters = self.sat.SatParameters()
-        if not parameters.parse_text_format(f"{settings} catch_sigint_signal:false"):
+        if not parameters.parse_text_format(f"{settings} {self.guard} catch_sigint_signal:false"):
             raise SolverError("cpsat does not know one of our parameters")
         parameters.max_time_in_seconds = seconds
         parameters.random_seed = self.effort.seed
@@ -142,6 +148,15 @@ def _parameters(model: ConstraintModel, effort: Effort) -> str:
     if effort.work is not None:
         settings.append(f"max_deterministic_time:{effort.work}")
     return " ".join(settings)
+
+
+def _widest_sum(model: ConstraintModel) -> int:
+    """The most that a variable, or the terms of a row or of the objective, can come to in size."""
+    sizes = [max(-each.lower, each.upper) for each in model.variables]
+    rows = (each for rule in model.rules for each in rule.constraints if isinstance(each, Row))
+    sums = (model.objective, *(row.relation.left for row in rows))
+    widths = (sum(abs(factor) * sizes[at] for at, factor in each.terms.items()) for each in sums)
+    return max(*widths, *sizes, 0)
 
 
 def _only_orders(model: ConstraintModel) -> bool:

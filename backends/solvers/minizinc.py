@@ -18,6 +18,7 @@ import numpy as np
 
 from ...ir.constraint import ConstraintModel, Row, bounds
 from ...ir.diagnostics import PlantError, SolverError
+from ...ir.expression import Expr
 from ...ir.linear import Floats, LinearModel
 from ...ir.solving import Effort, Link, Model, Outcome
 from ..base import Backend
@@ -29,7 +30,10 @@ from ..writers.constraint_view import for_minizinc, is_linear, variable_names
 from ..writers.names import column_names
 
 _GECODE = "gecode"
-_GECODE_LARGEST = 2**31 - 2
+# The largest whole number, by the last part of a solver's id. Most count in 32 bits and overflow in
+# silence, so one that is not listed gets Chuffed's limit, which leaves room for sums.
+_LARGEST = dict.fromkeys((_GECODE, "cp-sat", "sat"), 2**31 - 2)  # CP-SAT's presolve has an int32
+_LARGEST_ELSE = 500_000_000
 _MIP_LARGEST = 10**7
 _BUILT_IN_MIP = ("highs", "coin-bc")  # other MIP solvers are listed even where they are missing
 _POLL = 0.02
@@ -58,8 +62,8 @@ class MiniZinc(Backend):
                     " name no solver, or one for MIP"
                 )
             return out_of_range(model)
-        most = _MIP_LARGEST if "mip" in solver.tags else 2**53
-        most = _GECODE_LARGEST if solver.id.endswith(_GECODE) else most
+        most = _LARGEST.get(solver.id.rpartition(".")[2], _LARGEST_ELSE)
+        most = _MIP_LARGEST if "mip" in solver.tags else most
         if (largest := _largest(model)) > most:
             return f"it needs numbers up to {largest}, and {solver.name} stops at {most}"
         return None
@@ -121,6 +125,11 @@ def _largest(model: ConstraintModel) -> int:
     sums = [model.objective, *(row.relation.left for row in rows)]
     sums += (part for i in model.intervals for part in (i.start, i.end, i.start + i.size))
     ends = [end for term in sums for end in (*bounds(term, model.variables), *term.terms.values())]
+    # A solver moves the constant to the other side, and adds up the terms in any order.
+    for term in sums:
+        parts = [bounds(Expr({at: by}), model.variables) for at, by in term.terms.items()]
+        ends += (term.constant, sum(min(low, 0) for low, _ in parts))
+        ends.append(sum(max(high, 0) for _, high in parts))
     ends += (end for variable in model.variables for end in (variable.lower, variable.upper))
     return max(map(abs, ends))
 
