@@ -33,7 +33,12 @@ def snapped(model: LinearModel, values: Floats) -> Floats:
 
 
 def holds(model: LinearModel, values: Floats, precision: float = 1e-7) -> bool:
-    """Do the rows hold, but for the error of floating point?
+    """Do the rows hold, but for the error of floating point?"""
+    return bool((excess(model, values, precision) <= 0).all())
+
+
+def excess(model: LinearModel, values: Floats, precision: float) -> Floats:
+    """By how much each row is broken, beyond the error of floating point.
 
     Whole values are exact, so the error that a row may have grows only with its other terms.
     """
@@ -42,8 +47,7 @@ def holds(model: LinearModel, values: Floats, precision: float = 1e-7) -> bool:
     activity = np.bincount(rows, terms, count)
     error = np.abs(terms) * np.where(model.integer[model.columns], 1e-12, precision)
     allowed = 5 * precision + np.bincount(rows, error, count)
-    excess = np.maximum(model.row_lower - activity, activity - model.row_upper)
-    return bool((excess <= allowed).all())
+    return np.asarray(np.maximum(model.row_lower - activity, activity - model.row_upper) - allowed)
 
 
 def is_sequencing(model: LinearModel) -> bool:

@@ -67,6 +67,8 @@ def solve_model(
             stopped=stopped or run.should_stop,
             receive=receive,
         )
+    if last and last.note:
+        run.session.note(last.note)
     return _updated(state, last, variables) if last else state
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -30,6 +31,13 @@ class Family:
     keys: tuple[Key, ...] = ()
 
 
+class Magnitudes(NamedTuple):
+    """The least amount that matters and the largest to be expected; NaN where it is not known."""
+
+    least: Floats
+    most: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class LinearModel:
     """Minimise `cost·x + constant` with `row_lower <= A·x <= row_upper`.
@@ -51,6 +59,7 @@ class LinearModel:
     columns: NDArray[np.int32]
     values: Floats
     constant: float = 0.0
+    magnitudes: Magnitudes | None = None  # by column: a guide for scaling, which binds no value
 
     @property
     def size(self) -> tuple[int, int]:

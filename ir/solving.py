@@ -45,6 +45,7 @@ class Outcome:
     values: Floats | None = None
     objective: float | None = None
     bound: float | None = None
+    note: str = ""  # for the user: why a solver that has ended proves nothing
 
 
 class Link(Protocol):

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...ir.diagnostics import SolverError
-from ..floating import NODES_PER_WORK, Attempt, Ending, FloatingBackend
 from ..matrix import is_sequencing
+from ..mip_numerics import NODES_PER_WORK, Attempt, Ending, FloatingBackend
 from .packages import package_version
 
 _INTERIOR_FROM = 20_000  # terms; from here the interior-point method beats the simplex method
@@ -38,15 +38,24 @@ class Highs(FloatingBackend):
     def attempt(self, attempt: Attempt) -> Ending:
         model = attempt.model
         interior = not model.integer.any() and len(model.values) >= _INTERIOR_FROM
-        highs = _run(attempt, {"solver": "ipm", "run_crossover": "on"} if interior else {})
-        ending = _ending(highs, attempt)
-        # Numerical trouble, or a refutation that rests on presolve or on an interior point alone.
+        ending = None
+        if attempt.presolve and not (model.integer.any() and _presolve_is_wrong()):
+            highs = _run(attempt, {"solver": "ipm", "run_crossover": "on"} if interior else {})
+            ending = _ending(highs, attempt)
+        # After numerical trouble too, or a refutation that rests on presolve alone.
         if ending is None or (ending.reason == "infeasible" and model.integer.any()):
             highs = _run(attempt, {"presolve": "off"})
             ending = _ending(highs, attempt)
         if ending is None:
             raise SolverError(f"highs failed: {highs.modelStatusToString(highs.getModelStatus())}")
         return ending
+
+
+def _presolve_is_wrong() -> bool:
+    """That of HiGHS 1.14 cuts off integer optima. Another package may have installed it."""
+    import highspy
+
+    return (highspy.HIGHS_VERSION_MAJOR, highspy.HIGHS_VERSION_MINOR) == (1, 14)
 
 
 def _run(attempt: Attempt, method: dict[str, str]) -> Any:

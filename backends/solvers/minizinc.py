@@ -22,8 +22,8 @@ from ...ir.expression import Expr
 from ...ir.linear import Floats, LinearModel
 from ...ir.solving import Effort, Link, Model, Outcome
 from ..base import Backend
-from ..floating import Attempt, Ending, out_of_range, solve_floating
 from ..matrix import objective_of
+from ..mip_numerics import Attempt, Ending, out_of_range, solve_floating
 from ..progress import Progress
 from ..writers import render
 from ..writers.constraint_view import for_minizinc, is_linear, variable_names

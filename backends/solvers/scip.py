@@ -9,8 +9,8 @@ import numpy as np
 
 from ...ir.diagnostics import SolverError
 from ...ir.linear import Floats, LinearModel
-from ..floating import NODES_PER_WORK, Attempt, Ending, FloatingBackend
 from ..matrix import is_sequencing
+from ..mip_numerics import NODES_PER_WORK, Attempt, Ending, FloatingBackend
 from .packages import package_version
 
 
@@ -32,6 +32,8 @@ class Scip(FloatingBackend):
         _subscribe(scip, columns, attempt)
         if is_sequencing(attempt.model):
             _search_more_and_cut_less(scip)
+        if not attempt.presolve:
+            scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
         scip.setParams(_parameters(attempt))
         try:
             with attempt.progress.watching(scip.interruptSolve):

@@ -22,7 +22,8 @@ from .problem import Problem
 from .tools import Slot, gates
 
 _NOISE = 1e-9  # of a product's grain: no solver means an amount below this
-_LEAK = 1e-6  # of its grain: what a solver's tolerance lets through a start-up that is off
+_LEAK = 9e-7  # of its least amount: what a tolerance lets through a start-up that is off
+_ROUNDING = 1e-13  # of all that passes through a product: what floating point makes of 0
 _TRACE = 1e-100  # on every flow that has its tools, so that stray noise never goes to another
 _OVERLOAD = 9e-7  # relative; just within what the checker allows
 
@@ -78,10 +79,12 @@ class Draft:
 def draft(model: PlanModel, values: Floats) -> Draft:
     problem, network = model.problem, model.network
     values = np.append(np.maximum(values, 0), 0)  # the last stands for what is `ABSENT`
-    make, buy, start = model.materials
+    make, buy, start, *_ = model.materials
     grain = _grain(problem)
     made, bought = (_snapped(values[columns], _NOISE * grain) for columns in (make, buy))
-    made[(start != ABSENT) & (values[start] < 0.5) & (made < _LEAK * grain)] = 0
+    least, most = problem.magnitudes
+    leak = np.maximum(_LEAK * np.maximum(least[:, None], grain), _ROUNDING * most[:, None])
+    made[(start != ABSENT) & (values[start] < 0.5) & (made < leak)] = 0
     if problem.whole:
         made = np.round(made)
     loading = frozenset(slot for slot, column in model.load.items() if values[column] > 0.5)
@@ -111,14 +114,22 @@ def _snapped(amounts: Floats, noise: Floats) -> Floats:
 
 def _stock_and_owed(problem: Problem, made: Floats, bought: Floats) -> tuple[Floats, Floats]:
     """They follow from the rest: ship all that is due and that no later consumption needs."""
-    gain = made + bought - problem.consumed(made)
-    gain[:, 0] += problem.each(lambda p: p.stock)
-    supplied, due = np.cumsum(gain, axis=1), np.cumsum(problem.demand, axis=1)
-    spare = np.minimum.accumulate(supplied[:, ::-1], axis=1)[:, ::-1]
-    late = problem.having(lambda p: p.backlog)[:, None]
-    shipped = np.where(late, np.clip(spare, 0, due), due)
-    noise = 10 * _NOISE * _grain(problem) + 1e-14 * due
-    return _snapped(np.maximum(supplied - shipped, 0), noise), _snapped(due - shipped, noise)
+    consumed = problem.consumed(made)
+    gain = made + bought - consumed
+    reserve = np.zeros(gain.shape)
+    for period in reversed(range(1, problem.periods)):
+        reserve[:, period - 1] = np.maximum(reserve[:, period] - gain[:, period], 0)
+    late, grain = problem.having(lambda p: p.backlog), _grain(problem)[:, 0]
+    stock, owed = np.zeros((2, *gain.shape))
+    kept, behind = problem.each(lambda p: p.stock), np.zeros(len(gain))
+    # One period after another, so that the rounding of a large one does not show in a small one.
+    for period in range(problem.periods):
+        have, due = kept + gain[:, period], behind + problem.demand[:, period]
+        shipped = np.where(late, np.clip(have - reserve[:, period], 0, due), due)
+        noise = 10 * _NOISE * grain + 1e-14 * (have + consumed[:, period] + due)
+        kept = stock[:, period] = _snapped(np.maximum(have - shipped, 0), noise)
+        behind = owed[:, period] = _snapped(due - shipped, noise)
+    return stock, owed
 
 
 def _named(names: Sequence[str], index: Indexes) -> NDArray[np.object_]:

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...aggregation.network import Flags
-from ...ir.linear import Floats, Indexes, Key, LinearBuilder, grid
-from .ceilings import Ceilings, unbounded
+from ...ir.linear import Floats, Indexes, Key, LinearBuilder, Magnitudes, grid
+from .big_m import Ceilings, unbounded
 from .problem import Problem
 
 ABSENT = -1
@@ -21,6 +21,15 @@ class Materials(NamedTuple):
     make: Indexes
     buy: Indexes
     start: Indexes
+    stock: Indexes
+    owed: Indexes
+
+    def magnitudes(self, problem: Problem, columns: int) -> Magnitudes:
+        """Of the model's columns: each amount of a product has the product's."""
+        ends = np.full((2, columns + 1), np.nan)  # the last takes what is `ABSENT`
+        for table in (self.make, self.buy, self.stock, self.owed):
+            ends[:, table] = np.array(problem.magnitudes)[:, :, None]
+        return Magnitudes(*ends[:, :-1])
 
 
 def add_materials(
@@ -34,7 +43,7 @@ def add_materials(
     buy = tables.columns(
         "buy", "Units bought.", problem.having(lambda p: p.buy), problem.each(lambda p: p.buy)
     )
-    _add_balances(tables, make, buy)
+    stock, owed = _add_balances(tables, make, buy)
     startup = problem.each(lambda p: p.startup)
     started = made & (startup > 0)
     start = tables.columns("start", "Is the product made in the period?", started, startup, 1, True)
@@ -45,10 +54,11 @@ def add_materials(
         rows = tables.rows("startup", "To make a product takes a start-up.", started, upper=0)
         tables.terms(rows, make)
         tables.terms(rows, start, -most.each)
-    return Materials(make, buy, start)
+    return Materials(make, buy, start, stock, owed)
 
 
-def _add_balances(tables: _Tables, make: Indexes, buy: Indexes) -> None:
+def _add_balances(tables: _Tables, make: Indexes, buy: Indexes) -> tuple[Indexes, Indexes]:
+    """Returns the columns of stock and of what is owed."""
     problem = tables.problem
     every, late = np.ones(len(make), bool), problem.having(lambda p: p.backlog)
     holding, backlog = problem.each(lambda p: p.holding), problem.each(lambda p: p.backlog)
@@ -71,6 +81,7 @@ def _add_balances(tables: _Tables, make: Indexes, buy: Indexes) -> None:
     rows = tables.rows("shipped", comment, borrowed, upper=problem.demand)
     tables.terms(rows, owed)
     tables.terms(rows[:, 1:], owed[:, :-1], -1)
+    return stock, owed
 
 
 class _Tables:

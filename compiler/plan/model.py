@@ -13,8 +13,9 @@ from ...ir.limits import check_model
 from ...ir.linear import Floats, Indexes, LinearBuilder, LinearModel, grid
 from ..goal import Goal, noise
 from ..run import SOLVER_ERROR
+from .big_m import Ceilings, ceilings, unbounded
 from .capacity import add_capacity, direct_costs
-from .ceilings import Ceilings, ceilings, unbounded
+from .covers import add_covers
 from .materials import ABSENT, Materials, add_materials
 from .problem import Problem
 from .tools import Slot, add_gates, add_loading, gates, most_carried
@@ -58,9 +59,13 @@ def build(problem: Problem, network: Network, goal: Goal) -> PlanModel:
     most = ceilings(problem) if switched or problem.whole else None
     unit_cost = totals(problem.product_of, direct_costs(network), len(problem.products))
     materials = add_materials(builder, problem, unit_cost, most)
+    if most:
+        add_covers(builder, problem, materials, most.each)
     flows = add_capacity(builder, network, materials.make[problem.product_of], problem.plant.groups)
     load = _add_tools(builder, problem, network, flows, most) if most else {}
-    return PlanModel(problem, network, _closed(builder, goal), materials, flows, load)
+    linear = _closed(builder, goal)
+    linear = replace(linear, magnitudes=materials.magnitudes(problem, linear.size[0]))
+    return PlanModel(problem, network, linear, materials, flows, load)
 
 
 def _add_tools(

@@ -14,7 +14,7 @@ import numpy as np
 from ...aggregation.network import Flags
 from ...aggregation.workload import Routing, Task, Way, Workload
 from ...ir.limits import check_model
-from ...ir.linear import Floats, Indexes
+from ...ir.linear import Floats, Indexes, Magnitudes
 from ...ir.plant import ZERO, Machine, Plant, Product, Step
 from ...ir.questions import Plan
 from ..facts.calendars import closed_spans
@@ -75,6 +75,20 @@ class Problem:
         for product, part, amount in self.uses:
             total[part] += float(amount) * total[product]
         return total
+
+    @cached_property
+    def magnitudes(self) -> Magnitudes:
+        """By product: the least demand, use or opening stock, and all that may pass through."""
+        stock = self.each(lambda p: p.stock)
+        least = self.demand.min(axis=1, initial=np.inf, where=self.demand > 0)
+        least = np.minimum(least, np.where(stock > 0, stock, np.inf))
+        for product, part, amount in self.uses:
+            least[part] = min(least[part], float(amount) * least[product])
+        most = np.maximum(self.gross_demand, stock)
+        for product, part, amount in reversed(self.uses):  # it may only serve to use up stock
+            most[product] = most[product] or most[part] / float(amount)
+        most[most == 0] = 1
+        return Magnitudes(np.minimum(least, most), most)
 
     def each(self, value: Callable[[Product], Fraction | None]) -> Floats:
         return np.array([float(value(product) or 0) for product in self.products])

@@ -8,6 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...aggregation.structure import linked
+from ...backends.conditioning import WIDEST_SPREAD
+from ...checker import check
 from ...ir.answer import Answer
 from ...ir.explanation import Aggregation
 from ...ir.linear import Floats, LinearModel
@@ -115,7 +117,12 @@ def _attempt(
         if for_bound:
             return None
         plan = draft(model, values)
-        return plan.fitting()
+        answer = plan.fitting()
+        # So far apart, the least amounts are a solver's noise, and may well not add up.
+        least, most = reduction.problem.magnitudes
+        if answer and (most > WIDEST_SPREAD * least).any():
+            return None if check(run.plant, run.question, answer).broken else answer
+        return answer
 
     hint = model.start_from if model.linear.integer.any() else None
     formulation = Formulation("", model.linear, fidelity, decode, Aggregation, BACKEND, hint)

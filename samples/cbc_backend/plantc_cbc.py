@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from plantc.backends.floating import Attempt, Ending, FloatingBackend
 from plantc.backends.matrix import objective_of
+from plantc.backends.mip_numerics import Attempt, Ending, FloatingBackend
 from plantc.backends.writers import render
 from plantc.ir.diagnostics import SolverError
 
@@ -55,6 +55,7 @@ def _command(attempt: Attempt) -> list[str]:
         "allowableGap": 0,
         "increment": 0,
         "preprocess": "off",  # it rounds with a tolerance of its own, which big-M rows leak through
+        "presolve": "on" if attempt.presolve else "off",
         "integerTolerance": attempt.tolerance,
         "primalTolerance": attempt.tolerance,
         "randomCbcSeed": effort.seed % 2**30 + 1,  # 0 would mean the time of day

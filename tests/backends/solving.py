@@ -1,6 +1,7 @@
 """Solve a model in a worker, where solvers that cannot share a process stay apart."""
 
 import time
+from unittest import mock
 
 from plantc.backends.registry import find
 from plantc.ir.solving import Effort
@@ -47,3 +48,17 @@ def scip_reads(path, solution, link):
 
 def call(workers, family, function, *arguments):
     return workers.call(family, function, arguments, deadline=time.monotonic() + 120)
+
+
+def solved_by_highs_1_14(model, link):
+    """The outcome, and the presolve settings that it was run with."""
+    import highspy
+
+    from plantc.backends.solvers import highs
+
+    with (
+        mock.patch.multiple(highspy, HIGHS_VERSION_MAJOR=1, HIGHS_VERSION_MINOR=14),
+        mock.patch.object(highs, "_run", wraps=highs._run) as spy,
+    ):
+        outcome = highs.Highs().solve(model, Effort(time.monotonic() + 120), link)
+    return outcome, {each.args[1].get("presolve") for each in spy.call_args_list}

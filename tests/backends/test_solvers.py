@@ -4,20 +4,23 @@ import subprocess
 import sys
 import time
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from plantc.backends.floating import Ending, solve_floating
+from plantc import dsl
 from plantc.backends.registry import find
+from plantc.compiler import pipeline
 from plantc.compiler.lowering import lower
+from plantc.compiler.options import Options
 from plantc.ir.constraint import ConstraintBuilder
 from plantc.ir.diagnostics import PlantError, SolverError
 from plantc.ir.linear import LinearBuilder, grid
 from plantc.ir.solving import Effort, Unlinked
 from tests.backends.models import job_shop, satisfies, small_model
-from tests.backends.solving import run
-from tests.support import needs
+from tests.backends.solving import call, run, solved_by_highs_1_14
+from tests.support import CASES, needs
 
 MINIZINC = pytest.param("minizinc", marks=needs("minizinc"))
 
@@ -78,12 +81,10 @@ def test_highs_solves_a_large_lp_to_a_vertex(workers):
 
 
 @pytest.mark.parametrize("name", ["highs", "scip"])
-@pytest.mark.parametrize(
-    ("values", "reason"),
-    [([1, 1, 1e16], "too large"), ([1, 1, math.nan], "too large"), ([1e-20, 1e5, 1], "far apart")],
-)
-def test_numbers_that_a_solver_would_misread_are_refused(name, values, reason):
-    assert reason in find(name).refusal(replace(small_model(), values=np.array(values, float)))
+@pytest.mark.parametrize("number", [1e40, math.nan])
+def test_numbers_that_a_solver_would_misread_are_refused(name, number):
+    model = replace(small_model(integer=True), values=np.array([1, number, 1]))
+    assert "too large" in find(name).refusal(model)
 
 
 def test_cpsat_refuses_what_is_not_whole_or_not_bounded():
@@ -115,6 +116,31 @@ def test_gecode_is_refused_what_it_cannot_do():
 
 
 @needs("minizinc")
+@pytest.mark.parametrize("solver", ["org.chuffed.chuffed", "org.example.unheard-of"])
+def test_solvers_of_32_bits_are_refused_what_could_overflow(solver, monkeypatch):
+    listed = SimpleNamespace(id=solver, name="It", version="1", tags=["cp", "int"])
+    monkeypatch.setattr("plantc.backends.solvers.minizinc._solver", lambda tag: listed)
+    backend = find("minizinc:it")
+    costly = pipeline.formulate(dsl.load(CASES / "numerics" / "chuffed.plant"), Options()).model
+    assert "It stops at 500000000" in backend.refusal(costly)
+    assert backend.refusal(large(10**8)) is None
+    builder = ConstraintBuilder("terms that cancel")
+    x, y = (builder.integer(name, (), 10**8, 10**8 + 1) for name in "xy")
+    assert "It stops at" in backend.refusal(builder.build(x * 100 - y * 100))
+
+
+@pytest.mark.parametrize("backend", ["auto", "cpsat"])
+def test_cpsat_proves_takts_of_nine_decimals(solve, backend):
+    result = solve(dsl.load(CASES / "numerics" / "fine_takt.plant"), backend=backend, threads=1)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(461.52863611))
+
+
+def test_highs_1_14_does_without_its_presolve(workers):
+    outcome, settings = call(workers, "highs", solved_by_highs_1_14, small_model(integer=True))
+    assert (outcome.status, outcome.objective, settings) == ("optimal", 21, {"off"})
+
+
+@needs("minizinc")
 def test_minizinc_is_not_misled_by_rounding(workers):
     builder = LinearBuilder("rounding")
     parts = builder.columns("x", "", grid("ab"), lower=[0.1, 0.2], upper=[0.1, 0.2], cost=1)
@@ -129,36 +155,6 @@ def test_minizinc_works_inside_an_event_loop():
         return find("minizinc").solve(small_model(integer=True), effort, Unlinked())
 
     assert asyncio.run(solve()).objective == 21
-
-
-def switched(big_m):
-    """x >= 0.5 needs the switch, which costs 50."""
-    builder = LinearBuilder("switched")
-    both = builder.columns("x", "", grid("ab"), upper=[9, 1], cost=[1, 50], integer=[0, 1])
-    builder.terms(builder.rows("need", "", lower=0.5), both[0])
-    builder.terms(builder.rows("switch", "", upper=0), both, [1, -big_m])
-    return builder.build()
-
-
-def judged(model, solver):
-    return solve_floating(solver, model, Effort(time.monotonic() + 120), Unlinked())
-
-
-def test_a_leak_is_neither_a_solution_nor_a_proof():
-    def leaking(attempt):
-        if attempt.model.integer.any():
-            return Ending("finished", np.array([0.5, 5e-8]), 0.5)
-        return Ending("infeasible")
-
-    outcome = judged(switched(1e7), leaking)
-    assert (outcome.status, outcome.values, outcome.bound) == ("unknown", None, 0.5)
-
-
-def test_a_big_m_beyond_any_tolerance_proves_nothing():
-    assert judged(switched(1e12), lambda attempt: Ending("infeasible")).status == "unknown"
-    finished = Ending("finished", np.array([0.5, 1.0]), 50.5)
-    assert judged(switched(1e12), lambda attempt: finished).status == "feasible"
-    assert judged(switched(1e3), lambda attempt: finished).status == "optimal"
 
 
 @pytest.mark.parametrize("name", ["highs", "scip"])

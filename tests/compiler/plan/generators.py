@@ -7,9 +7,10 @@ FEATURES = (
 )  # fmt: skip
 
 
-def random_plant(seed, whole=False, without=()):
+def random_plant(seed, whole=False, without=(), always=()):
     rng = random.Random(seed)
     on = {feature for feature in FEATURES if rng.random() < 0.4 and feature not in without}
+    on.update(always)
     periods, count = rng.randint(1, 2 if whole else 3), rng.randint(2, 3 if whole else 5)
     groups = [[f"m{g}{k}" for k in range(rng.randint(1, 2))] for g in range(rng.randint(2, 4))]
     slowness = {machine: rng.choice([1, 1, 2]) for group in groups for machine in group}
