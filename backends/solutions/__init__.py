@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,13 +17,22 @@ from ..writers.constraint_view import for_minizinc, variable_names
 from ..writers.names import column_names
 from ..writers.portable import CONSTANT
 from .formats import parse
+from .leaks import NEARLY_WHOLE, find_leak
 from .parsed import Parsed
 
 _SAME_OPTIONS = "give `lift` the plant and the options that `compile` had"
 _NOISE = 1e-5  # some formats print six digits
 
 
-def read_solution(text: str, name: str, model: Model, lowered: Callable[[], LinearModel]) -> Floats:
+class Solution(NamedTuple):
+    values: Floats
+    objective: float | None  # as the file states it
+    leak: str | None  # in words, with the setting that avoids it
+
+
+def read_solution(
+    text: str, name: str, model: Model, lowered: Callable[[], LinearModel]
+) -> Solution:
     """A value for each of the model's variables. Whether they break a rule is not judged here."""
     parsed = parse(text, name)
     if parsed.solver == "MiniZinc" and isinstance(whole := for_minizinc(model), ConstraintModel):
@@ -34,9 +44,16 @@ def read_solution(text: str, name: str, model: Model, lowered: Callable[[], Line
     if isinstance(model, ConstraintModel):
         _require_whole(parsed, values)
     integer = written.integer if isinstance(written, LinearModel) else True
-    values = np.where(integer & _nearly_whole(values), values.round(), values)
-    _require_objective(parsed, written, values)
-    return values[: model.size[0]]
+    rounded = np.where(integer & _nearly_whole(values), values.round(), values)
+    leak = None
+    if isinstance(written, LinearModel):
+        leak = find_leak(written, values, rounded, parsed.solver, _NOISE)
+    # Values that break rows explain a wrong objective by themselves, and the checker says how.
+    if (wrong := _misstated(parsed, written, rounded)) and (
+        _misstated(parsed, written, values) if leak else _rows_hold(written, rounded)
+    ):
+        raise _foreign(parsed, wrong)
+    return Solution(rounded[: model.size[0]], parsed.objective, leak)
 
 
 def _values(parsed: Parsed, names: Sequence[str]) -> Floats:
@@ -51,7 +68,7 @@ def _values(parsed: Parsed, names: Sequence[str]) -> Floats:
 
 
 def _nearly_whole(values: Floats) -> NDArray[np.bool_]:
-    return np.asarray(np.abs(values - values.round()) <= 10 * _NOISE)
+    return np.asarray(np.abs(values - values.round()) <= NEARLY_WHOLE)
 
 
 def _require_whole(parsed: Parsed, values: Floats) -> None:
@@ -62,18 +79,18 @@ def _require_whole(parsed: Parsed, values: Floats) -> None:
         raise PlantError.at(parsed.place_of(name), message, hint)
 
 
-def _require_objective(parsed: Parsed, model: Model, values: Floats) -> None:
-    """Values that break rows explain a wrong objective by themselves, and the checker says how."""
+def _misstated(parsed: Parsed, model: Model, values: Floats) -> str | None:
     if parsed.objective is None:
-        return
+        return None
     if isinstance(model, LinearModel):
         objective, size = objective_of(model, values), float(np.abs(model.cost) @ np.abs(values))
     else:
         objective = size = float(model.scale * model.objective.value(list(map(int, values))))
     allowed = _NOISE * (1 + abs(size) + abs(objective))
-    if abs(objective - parsed.objective) > allowed and _rows_hold(model, values):
-        stated = f"it states the objective {parsed.objective:.10g}"
-        raise _foreign(parsed, f"{stated}, but its values give {objective:.10g} here")
+    if abs(objective - parsed.objective) <= allowed:
+        return None
+    stated = f"it states the objective {parsed.objective:.10g}"
+    return f"{stated}, but its values give {objective:.10g} here"
 
 
 def _rows_hold(model: Model, values: Floats) -> bool:

@@ -62,7 +62,7 @@ GOOD = [
 
 def read(text, model=None):
     model = model or small_model()
-    return read_solution(text, "x.sol", model, lambda: lower(model))
+    return read_solution(text, "x.sol", model, lambda: lower(model)).values
 
 
 @pytest.mark.parametrize("text", GOOD)

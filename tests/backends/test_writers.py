@@ -32,7 +32,7 @@ def test_every_reader_reaches_the_optimum_and_its_solution_comes_back(
     model = awkward_model()
     objective, solution = solved_by(reader, written(model, format, tmp_path), workers)
     assert objective == pytest.approx(AWKWARD_OPTIMUM)
-    values = read_solution(solution, "model.sol", model, lambda: model)
+    values = read_solution(solution, "model.sol", model, lambda: model).values
     assert holds(model, values)
     assert model.cost @ values + model.constant == pytest.approx(AWKWARD_OPTIMUM)
 

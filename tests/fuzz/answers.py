@@ -17,7 +17,9 @@ PLANTS = {each.question: each.plant for each in RESULTS}
 
 def solution(data, _folder):
     with suppress(PlantError):
-        assert len(read_solution(data.decode(errors="replace"), "s", MODEL, lambda: MODEL)) == 2
+        assert (
+            len(read_solution(data.decode(errors="replace"), "s", MODEL, lambda: MODEL).values) == 2
+        )
 
 
 def result(data, _folder):
