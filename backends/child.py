@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import importlib
 import os
 import pickle
@@ -43,6 +44,7 @@ class _Link:
 
 def main(scratch: str) -> None:
     """`scratch` is a folder that goes when this process does, however that happens."""
+    gc.set_threshold(200_000, 50, 100)  # a large shop is many objects and no garbage
     tempfile.tempdir = os.environ["TMPDIR"] = scratch
     link = _Link(os.fdopen(os.dup(1), "wb"))
     os.dup2(2, 1)  # whatever a solver prints goes to the log

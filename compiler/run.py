@@ -53,6 +53,7 @@ class Run:
         self.failure: SolverError | None = None
         self.parent: Run | None = None  # a run for the same plant that takes over our answers
         self.fallback: Best | None = None  # taken at the end, unless a solver has done as well
+        self.gained = -math.inf  # when the answer last improved, on `time.monotonic`
         self._proofs: list[tuple[float, float]] = []  # bounds, each with its possible error
         self._lock = threading.RLock()
 
@@ -74,6 +75,8 @@ class Run:
             margin = noise(value) if wins_ties else -noise(value)
             if self.best and value >= self.best.value + margin:
                 return False
+            if not self.best or value < self.best.value - noise(value):
+                self.gained = time.monotonic()
             self.best = best._replace(value=value)
             self._drop_false_proofs()
         if self.parent:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -29,6 +30,7 @@ class Session:
     notes: list[str] = field(default_factory=list)
     memo: dict[str, Any] = field(default_factory=dict)  # work that several goals can share
     on_progress: Callable[[Progress], None] | None = None
+    _told: set[str] = field(default_factory=set)
 
     @property
     def deadline(self) -> float:
@@ -39,6 +41,12 @@ class Session:
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    def tell(self, text: str) -> None:
+        """Say once, and at once, what is going on. It is no part of the result."""
+        if text not in self._told:
+            self._told.add(text)
+            logging.getLogger("plantc").warning(text)
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:

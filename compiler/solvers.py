@@ -15,10 +15,15 @@ from ..ir.constraint import ConstraintModel
 from ..ir.diagnostics import PlantError
 from ..ir.linear import Floats
 from ..ir.solving import Effort, Model, Outcome
+from ..search.drive import Compiling
 from .formulation import Formulation
 from .run import SOLVER_ERROR, Run
 
 SEARCH = "search"  # the back end that is no solver, and the family of its processes
+_COMPILING = (
+    "compiling the search, which takes some of this run's time and is then cached; "
+    "`plantc warmup` does it ahead of time"
+)
 
 
 def chosen_backend(run: Run, preferred: str) -> Backend:
@@ -149,10 +154,16 @@ def search(
     function: Callable[..., Any],
     *arguments: Any,
     effort: Effort,
-    receive: Callable[[list[Any]], None],
+    receive: Callable[[list[Any]], None] = lambda messages: None,
     stopped: Callable[[], bool] | None = None,
 ) -> Any:
     """Return `function(*arguments, effort, link)` from a worker; None if it had to be killed."""
+
+    def attend(messages: list[Any]) -> None:
+        if any(isinstance(message, Compiling) for message in messages):
+            run.session.tell(_COMPILING)
+        receive(messages)
+
     with run.session.phase(SEARCH):
         return run.session.workers.call(
             SEARCH,
@@ -160,5 +171,5 @@ def search(
             (*arguments, effort),
             deadline=effort.deadline,
             stopped=stopped or run.should_stop,
-            receive=receive,
+            receive=attend,
         )

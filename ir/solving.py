@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 from .constraint import ConstraintModel
@@ -31,6 +31,10 @@ class Effort:
     @property
     def left(self) -> float:
         return max(0.0, self.deadline - time.monotonic())
+
+    def after(self, seconds: float) -> Effort:
+        """With at least so many seconds from now."""
+        return replace(self, deadline=max(self.deadline, time.monotonic() + seconds))
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,12 +8,12 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import partial
 
-from .compiler.schedule.ticks import to_shop
+from .compiler.schedule.primitives import to_shop
 from .dsl import loads
 from .ir.questions import Schedule
 from .ir.shop import Shop
 from .ir.solving import Effort, Unlinked
-from .search import dispatch, flow, shops
+from .search import flow, general, sequence, shops
 
 # A count of work, and no deadline: the time that compiling takes must not cut a search short.
 _EFFORT = Effort(math.inf, threads=2, work=0.3)
@@ -52,11 +52,11 @@ def _warm_shops(shop: Callable[[], Shop]) -> None:
     shops.improve(shop(), _MAKESPAN, None, _EFFORT, Unlinked())
 
 
-def _warm_dispatch() -> None:
+def _warm_general() -> None:
     shop = _parallel_machines()
-    routes = dispatch.find_routes(shop)
+    routes = general.find_routes(shop)
     assert routes is not None
-    dispatch.improve(shop, dispatch.Aim(_MAKESPAN, []), routes, None, _EFFORT, Unlinked())
+    general.improve(shop, general.Aim(_MAKESPAN, []), routes, None, _EFFORT, Unlinked())
 
 
 SEARCHES: Mapping[str, Callable[[], None]] = {
@@ -64,5 +64,6 @@ SEARCHES: Mapping[str, Callable[[], None]] = {
     "job shops": partial(_warm_shops, _job_shop),
     "hybrid flow shops": partial(_warm_shops, _hybrid_line),
     "parallel machines": partial(_warm_shops, _parallel_machines),
-    "all other schedules": _warm_dispatch,
+    "single sequences": sequence.warm,
+    "all other schedules": _warm_general,
 }

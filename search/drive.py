@@ -18,9 +18,15 @@ from ..ir.solving import Effort, Link
 Solution = TypeVar("Solution")
 Message = TypeVar("Message")
 
+COMPILING = threading.Event()  # set whenever a kernel is not in the cache
+
 _POLL = 0.02
 _PAUSE = 0.25  # seconds between two messages
 _PAUSE_PER_ITEM = 2e-4  # the receiver checks each message
+
+
+class Compiling:
+    """The message that a search has to wait for the compiler."""
 
 
 class Best(Generic[Solution]):
@@ -57,18 +63,24 @@ def drive(
     effort: Effort,
     link: Link,
     size: int = 0,
+    last_message: Callable[[Solution], Message] | None = None,
 ) -> Message | None:
     """Run `search(thread)` on each thread, and return the best as a message.
 
     It ends at the deadline, on a stop, at the bound, or when each thread has ended or has done
     `effort.work`. It waits for no thread that is still compiling. The more steps a solution has
     (`size`), the fewer are sent. One that `best` holds at the outset is not sent.
+    `last_message`, if given, makes the one that is returned.
     """
     sent, message = best.solution, None  # read before any thread can change it
+    COMPILING.clear()
     threads = _Threads(search, best, effort)
-    next_send = 0.0
+    next_send, told = 0.0, False
     try:
         while not (threads.ended(_POLL) or best.proved or link.stopped() or not effort.left):
+            if COMPILING.is_set() and not told:
+                link.send(Compiling())
+                told = True
             solution = best.solution
             if solution is not None and solution is not sent and time.monotonic() >= next_send:
                 sent, message = solution, to_message(solution)
@@ -79,6 +91,8 @@ def drive(
     if threads.errors:
         raise threads.errors[0]
     solution = best.solution
+    if solution is not None and last_message:
+        return last_message(solution)
     if solution is None or (solution is sent and message is not None):
         return message
     return to_message(solution)

@@ -2,6 +2,9 @@
 
 Kernels release the GIL, and check neither indexes nor divisors. Each is written to disk as soon
 as it is compiled: beside its source, or else in the user's cache folder, or else nowhere.
+
+This module and `pointers` use parts of Numba that are not public: its cache classes, `CFunc`, the
+option `_nrt`, and call templates. Tests cover each, and the requirements cap Numba's version.
 """
 
 from __future__ import annotations
@@ -14,15 +17,21 @@ import importlib.util
 import inspect
 import sys
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from pathlib import Path
+from typing import Any, cast
 
 import numba
 import numpy as np
 from numba.core import caching
+from numba.core.ccallback import CFunc
 from numpy.typing import NDArray
 
-Function = TypeVar("Function", bound=Callable[..., Any])
-Random = NDArray[np.uint64]  # a generator's whole state
+from .drive import COMPILING
+from .records import Function, Table
+
+Random = Table[np.uint64]  # a generator's whole state
+_TOOLS = "jit.py", "pointers.py", "twins.py"  # they decide how every kernel is called
+_INDEXES = numba.uint32, numba.int32
 
 
 def kernel(function: Function) -> Function:
@@ -48,20 +57,40 @@ def called(function: Function) -> Function:
     return _compiled(function, _nrt=False, no_cpython_wrapper=True)
 
 
+def callback(function: Callable[..., Any], signature: Any) -> Any:
+    """Compile a `lean` function now, to be called by its `address`."""
+    options = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True}
+    compiled = CFunc(function, (signature.args, signature.return_type), {}, options)
+    _cache(compiled, function)
+    compiled.compile()
+    return compiled
+
+
 def _compiled(function: Function, **options: bool) -> Function:
     options = {"_nrt": True, "no_cfunc_wrapper": True, **options}
     dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
     if not numba.config.DISABLE_JIT:
         dispatcher.get_call_template = functools.partial(_widened, dispatcher.get_call_template)
-    with contextlib.suppress(RuntimeError, OSError):  # no folder to write to, or no source
-        dispatcher._cache = _Cache(function)
+    _cache(dispatcher, function)
     return cast(Function, dispatcher)
 
 
+def _cache(compiled: Any, function: Callable[..., Any]) -> None:
+    try:
+        compiled._cache = _Cache(function)
+    except (RuntimeError, OSError):  # no folder to write to, or no source
+        compiled._cache = _NoCache()
+
+
 def _widened(resolve: Callable[..., Any], arguments: Any, keywords: Any) -> Any:
-    """Let one compilation serve calls with literals, unsigned indexes and plain integers."""
+    """Let one compilation serve calls with literals, 32-bit indexes and plain integers."""
     plain = map(numba.types.unliteral, arguments)
-    return resolve([numba.int64 if kind == numba.uint32 else kind for kind in plain], keywords)
+    return resolve([numba.int64 if kind in _INDEXES else kind for kind in plain], keywords)
+
+
+class _NoCache(caching.NullCache):  # type: ignore[misc]
+    def load_overload(self, signature: Any, context: Any) -> None:
+        COMPILING.set()
 
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
@@ -80,12 +109,15 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         self._turn_to(signature)
+        loaded = None
         try:
-            return super().load_overload(signature, context)
+            loaded = super().load_overload(signature, context)
         except Exception:  # a damaged file can raise anything
             with contextlib.suppress(OSError):
                 self.flush()
-            return None
+        if loaded is None:
+            COMPILING.set()
+        return loaded
 
     def save_overload(self, signature: Any, result: Any) -> None:
         self._turn_to(signature)
@@ -99,7 +131,11 @@ def _stamp(module: str) -> str:
     reached = [module]
     for name in reached:
         reached += [other for other in _imports(name) if other not in reached]
-    return hashlib.sha256("".join(map(_source, reached)).encode()).hexdigest()[:16]
+    sources = [
+        *map(_source, reached),
+        *(Path(__file__).with_name(n).read_text("utf-8") for n in _TOOLS),
+    ]
+    return hashlib.sha256("".join(sources).encode()).hexdigest()[:16]
 
 
 @functools.cache

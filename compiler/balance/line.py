@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ...aggregation.symmetry import equals
 from ...ir.answer import Answer, Route
 from ...ir.plant import ZERO, Plant, Product
-from ...ir.shop import Kit
+from ...ir.shop import Tool
 from ..facts.tools import needed_loading, whole_sizes
 from .horizon import Uptime, estimate_horizon, reliability
 
@@ -52,7 +52,7 @@ class Station(NamedTuple):
 class Line:
     plant: Plant
     stations: tuple[Station, ...]
-    kits: tuple[Kit, ...]
+    kits: tuple[Tool, ...]
     lots: tuple[Lot, ...]
 
     def stages(self, task: Task) -> list[int]:

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
 from ...ir.plant import Plant
 from ...ir.questions import Configure
+from ...ir.solving import Effort
 from ...search.configure.anneal import improve, polished
 from ...search.configure.presses import Aim, Layout
 from ...search.configure.start import first_layout
 from ..formulation import Formulation
 from ..goal import Goal
 from ..options import Options
+from ..portfolio import Portfolio, Role, Stopped
 from ..run import Run
 from ..solvers import SEARCH, chosen_backend, search, solve_formulation, warm_up
 from .bounds import least_measures
@@ -70,35 +73,45 @@ def _search_and_prove(run: Run, shop: PressShop) -> None:
     if aim.score(aim.least)[0]:
         run.refute(SEARCH)
     run.offer(shop.to_answer(start), SEARCH)
-    cores, size = run.options.cores, len(shop.products)
-    searches = [partial(_search, run, shop, aim, start, number) for number in range(cores)]
-    if run.over:
-        return
-    frame = _frame(run, shop)
-    pooled = _pooled(run, frame)
-    if run.options.backend == SEARCH or not (pooled or detailed_size(frame) <= _LARGEST):
-        run.together(*searches)
-    else:
-        warm_up(run, "highs" if pooled else "cpsat")
-        _search(run, shop, aim, start, cores, size * (_FIRST_SEARCH if cores > 1 else _ONLY_SEARCH))
-        threads = (cores + 1) // 2
-        run.together(partial(_solve_model, run, shop, threads), *searches[threads:])
+    if not run.over:
+        _Presses(run, shop, aim, start).race()
 
 
-def _search(
-    run: Run, shop: PressShop, aim: Aim, start: Layout, number: int, work: float | None = None
-) -> None:
-    """One process, since the search holds Python's lock."""
+class _Presses(Portfolio):
+    def __init__(self, run: Run, shop: PressShop, aim: Aim, start: Layout) -> None:
+        super().__init__(run)
+        self.shop, self.aim, self.start = shop, aim, start
+        frame = _frame(run, shop)
+        pooled = _pooled(run, frame)
+        self.solver_done |= not (pooled or detailed_size(frame) <= _LARGEST)
+        if not self.solver_done:
+            warm_up(run, "highs" if pooled else "cpsat")
+            work = len(shop.products) * (_FIRST_SEARCH if run.options.cores > 1 else _ONLY_SEARCH)
+            self.try_search(replace(self.effort(math.inf, 1, -1), work=work))
 
-    def receive(layouts: list[Layout]) -> None:
-        run.offer(shop.to_answer(layouts[-1]), SEARCH)
+    def role(self) -> Role:
+        return Role.FINISH
 
-    if run.over:
-        return
-    start = shop.to_layout(run.best.answer) if run.best else start
-    effort = replace(run.effort(), seed=run.options.seed + 1009 * number, work=work)
-    if last := search(run, improve, shop.presses, aim, start, effort=effort, receive=receive):
-        receive([last])
+    def search(self, effort: Effort, stopped: Stopped) -> None:
+        """A process for each thread, since the search holds Python's lock."""
+        run, shop = self.run, self.shop
+        start = shop.to_layout(run.best.answer) if run.best else self.start
+
+        def receive(layouts: list[Layout]) -> None:
+            run.offer(shop.to_answer(layouts[-1]), SEARCH)
+
+        def one(number: int) -> None:
+            own = replace(effort, seed=effort.seed + 1009 * number)
+            arguments = improve, shop.presses, self.aim, start
+            if last := search(run, *arguments, effort=own, receive=receive, stopped=stopped):
+                receive([last])
+
+        run.together(*(partial(one, number) for number in range(effort.threads)))
+        self.search_done |= bool(run.failure)
+
+    def solve(self, effort: Effort, stopped: Stopped) -> None:
+        self.solver_done = True
+        _solve_model(self.run, self.shop, effort.threads)
 
 
 def _solve_model(run: Run, shop: PressShop, threads: int) -> None:

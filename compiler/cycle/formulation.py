@@ -20,7 +20,7 @@ from ...search.flow.timing import Timing, repeating
 from ..formulation import Fidelity, Formulation
 from ..goal import Goal, Scaled
 from ..schedule.formulation import ROUNDED, SOLVER, whole
-from ..schedule.ticks import to_shop
+from ..schedule.primitives import to_shop
 from ..schedule.timetable import to_answer
 from .model import CycleModel, Lots, model_size
 

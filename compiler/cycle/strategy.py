@@ -1,16 +1,15 @@
-"""How search, which finds, and the solver, which proves, share the work on a cycle."""
+"""The search and the solver of a cycle."""
 
 from __future__ import annotations
 
-import itertools
 from dataclasses import replace
 
 from ...checker import check
-from ...ir.diagnostics import PlantError
 from ...ir.shop import Timetable
 from ...ir.solving import Effort, Outcome, Unlinked
 from ...search.flow import improve_cycle
 from ...search.flow.line import FEW_IN_CYCLE
+from ..portfolio import Portfolio, Role, Stopped
 from ..run import SOLVER_ERROR, Best, Run
 from ..schedule.formulation import SOLVER
 from ..schedule.timetable import to_answer
@@ -22,11 +21,11 @@ _SIZE_PER_SECOND = 150  # of the limit: a model that is worth building, for its 
 _MOST_SIZE = 300_000
 
 
-class Strategy:
+class Strategy(Portfolio):
     def __init__(self, run: Run, loop: Loop) -> None:
-        self.run, self.loop = run, loop
+        super().__init__(run)
+        self.loop = loop
         self.start: Timetable | None = None
-        self.solver_done = run.options.backend == SEARCH
         self.search_done = loop.shop.sequence is not None or loop.line.jobs == 1
 
     def pursue(self) -> None:
@@ -37,10 +36,7 @@ class Strategy:
             self._by_named_solver()
             return
         self._begin()
-        if run.options.cores == 1:
-            self._in_turns()
-        else:
-            self._side_by_side()
+        self.race()
 
     def _by_named_solver(self) -> None:
         """A constructed order is the solver's start. It is the answer if no better one follows."""
@@ -51,7 +47,7 @@ class Strategy:
             verdict = check(run.plant, run.question, answer)
             if not verdict.broken:
                 run.fallback = Best(0.0, answer, verdict, SEARCH)
-        self._solve(run.effort())
+        self.solve(run.effort(), run.should_stop)
 
     def _construct(self, link: Unlinked) -> Timetable | None:
         with self.run.session.phase(SEARCH):
@@ -65,57 +61,19 @@ class Strategy:
         self._construct(link)
         self._receive(link.messages)
         self.solver_done |= self.search_done and self.loop.shop.exact
-        if self.loop.line.jobs <= FEW_IN_CYCLE and self._solver_pays:  # sooner than kernels load
-            self._prove(replace(run.effort(1 if run.options.cores == 1 else 0.5), work=2))
+        if self.loop.line.jobs <= FEW_IN_CYCLE and self.role() is not Role.NONE:
+            # The solver is done sooner than the kernels have loaded.
+            self.try_solver(replace(run.effort(1 if run.options.cores == 1 else 0.5), work=2))
 
-    def _in_turns(self) -> None:
-        """On one thread each has its turn, by counts of work, so that a run repeats exactly."""
-        for round_ in itertools.count():
-            if self.run.over or (self.search_done and not self._solver_pays):
-                return
-            work = 2.0 ** min(round_, 20)
-            self._search(replace(self._effort(1, round_), work=work))
-            if self._solver_pays:
-                share = 1 if self._solver_leads else 1 / 8
-                self._prove(replace(self._effort(1, round_), work=work * share))
+    def role(self) -> Role:
+        leads = self.loop.line.jobs <= _SMALL or not self.run.best
+        rate = _SIZE_PER_SECOND * (100 if leads else 1)
+        if self.loop.size > min(rate * self.run.options.seconds, _MOST_SIZE):
+            return Role.NONE
+        return Role.LEAD if leads else Role.BOUND
 
-    def _side_by_side(self) -> None:
-        run, cores = self.run, self.run.options.cores
-        if not self._solver_pays:
-            self._search(run.effort())
-            return
-
-        def solve_then_search() -> None:
-            self._prove(run.effort(1 if self._solver_leads else 0.25, cores // 2))
-            self._search(self._effort(cores // 2, 1))
-
-        run.together(lambda: self._search(self._effort(cores - cores // 2, 0)), solve_then_search)
-
-    @property
-    def _solver_leads(self) -> bool:
-        return self.loop.line.jobs <= _SMALL or not self.run.best
-
-    @property
-    def _solver_pays(self) -> bool:
-        rate = _SIZE_PER_SECOND * (100 if self._solver_leads else 1)
-        most = min(rate * self.run.options.seconds, _MOST_SIZE)
-        return not (self.solver_done or self.run.over) and self.loop.size <= most
-
-    def _effort(self, threads: int, round_: int) -> Effort:
-        effort = self.run.effort(threads=threads)
-        return replace(effort, seed=(effort.seed + round_) % 2**31)
-
-    def _prove(self, effort: Effort) -> None:
-        """`auto` carries on without the solver, if the model is too much for it."""
-        try:
-            if self._solve(effort):
-                self.solver_done = self.search_done = True
-        except PlantError as error:
-            self.solver_done = True
-            self.run.session.note(f"only search was used: {error.diagnostics[0].message}")
-
-    def _solve(self, effort: Effort) -> bool:
-        """Has the solver finished? With overtaking, a relaxed model gives the bound first."""
+    def solve(self, effort: Effort, stopped: Stopped) -> None:
+        """With overtaking, a relaxed model gives the bound first."""
         run, finished = self.run, True
         for relaxed in (True, False) if self.loop.line.overtaking.any() else (False,):
             if run.over:
@@ -125,11 +83,12 @@ class Strategy:
             share = replace(effort, deadline=effort.deadline - relaxed * effort.left / 2)
             if run.fallback and not run.best and formulation.encode:
                 share = replace(share, hint=formulation.encode(run.fallback.answer))
-            outcome = solve_formulation(run, formulation, share)
+            outcome = solve_formulation(run, formulation, share, stopped)
             finished &= outcome.status in ("optimal", "infeasible")
             if not self.loop.shop.exact and (relaxed or not self.loop.line.overtaking.any()):
                 self._allow_for_rounding(outcome)
-        return finished
+        if finished:
+            self.solver_done = self.search_done = True
 
     def _allow_for_rounding(self, outcome: Outcome) -> None:
         """A chain of events round the cycle meets each start and leave at most once.
@@ -141,22 +100,14 @@ class Strategy:
         if outcome.status == "infeasible" and not run.goal.caps:
             run.refute(source)
         elif outcome.bound is not None and not run.goal.caps:
-            drift = run.goal.value({"cycle_time": float((2 * len(shop.tasks) + 1) * shop.tick)})
+            drift = run.goal.value(
+                {"cycle_time": float((2 * len(shop.operations) + 1) * shop.tick)}
+            )
             run.prove(outcome.bound - drift, source, error=SOLVER_ERROR * outcome.bound)
 
-    def _search(self, effort: Effort) -> None:
-        run = self.run
-        if run.over or self.search_done:
-            return
-        last = search(
-            run,
-            improve_cycle,
-            self.loop.shop,
-            self.start,
-            effort=effort,
-            receive=self._receive,
-            stopped=lambda: run.should_stop() or self.search_done,
-        )
+    def search(self, effort: Effort, stopped: Stopped) -> None:
+        arguments = improve_cycle, self.loop.shop, self.start
+        last = search(self.run, *arguments, effort=effort, receive=self._receive, stopped=stopped)
         self._receive([last] if last else [])
         self.search_done |= self.loop.line.jobs <= FEW_IN_CYCLE
 

@@ -8,16 +8,16 @@ from ...ir.answer import Loaded
 from ...ir.constraint import ConstraintBuilder
 from ...ir.expression import Lit, total
 from ...ir.plant import Plant
-from ...ir.shop import Kit
+from ...ir.shop import Tool
 from ..goal import common_unit
 
 
-def whole_sizes(plant: Plant) -> tuple[tuple[Kit, ...], list[int | None]]:
+def whole_sizes(plant: Plant) -> tuple[tuple[Tool, ...], list[int | None]]:
     """The tools, and each machine's magazine, on one whole scale."""
     sizes = [[t.size_on.get(m.name, t.size) for m in plant.machines] for t in plant.tools]
     unit = common_unit(size for row in sizes for size in row)
     kits = tuple(
-        Kit(tool.name, tuple(size // unit for size in row), tool.copies)
+        Tool(tool.name, tuple(size // unit for size in row), tool.copies)
         for tool, row in zip(plant.tools, sizes, strict=True)
     )
     return kits, [None if m.magazine is None else m.magazine // unit for m in plant.machines]
@@ -27,7 +27,7 @@ def choose_loading(
     builder: ConstraintBuilder,
     machines: Sequence[str],
     magazines: Sequence[int | None],
-    kits: Sequence[Kit],
+    kits: Sequence[Tool],
     wanted: Iterable[tuple[int, int]],
 ) -> Mapping[tuple[int, int], Lit]:
     """A literal for each wanted (machine, tool), within the magazines and the copies."""

@@ -15,12 +15,12 @@ from ..run import SOLVER_ERROR, Run
 from ..solvers import SEARCH
 from .bounds import Bounds, has_no_room
 from .clock import COARSE, FINE
-from .relaxed import pauses, rounded_down
-from .ticks import to_shop
+from .primitives import to_shop
+from .relaxed import rounded_down
 
 
 def formulate(plant: Plant, question: Schedule, goal: Goal, options: Options) -> Formulation:
-    from ...search.dispatch import find_routes
+    from ...search.general import find_routes
     from .formulation import formulate_shop, known_from
     from .levels import routed_shop
     from .problem import dispatched
@@ -43,7 +43,7 @@ def formulate(plant: Plant, question: Schedule, goal: Goal, options: Options) ->
 
 def solve(run: Run) -> None:
     from .levels import solve_in_levels
-    from .strategy import solve_shop
+    from .problem import solve_shop
 
     question = run.question
     assert isinstance(question, Schedule)
@@ -58,7 +58,7 @@ def solve(run: Run) -> None:
 def _judge_at_a_glance(run: Run, shop: Shop) -> None:
     """What the model cannot show, as it ends too soon or its times are rounded up."""
     if not shop.exact:
-        shop = rounded_down(run.plant, shop, shop.tick)
+        shop = rounded_down(run.plant, shop)
         bounds = Bounds(shop)
         if bounds.misses_a_date():
             run.refute(SEARCH)
@@ -71,7 +71,7 @@ def _judge_at_a_glance(run: Run, shop: Shop) -> None:
 def _shop(plant: Plant, question: Schedule, most_ticks: int) -> Shop:
     shop = to_shop(plant, question, most_ticks)
     if any(weights.get("occupancy") for weights in question.sums):
-        paused = pauses(shop)
+        paused = "pauses" in shop.features
         if paused or shop.tick.denominator != 1 or not shop.exact:
             cause = "a step can pause" if paused else f"some times are not whole {plant.unit}"
             raise PlantError.at(

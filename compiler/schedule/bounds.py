@@ -9,90 +9,63 @@ from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache, cached_property
 
+from ...ir.features import CHOICES, RESTRICTIONS
 from ...ir.questions import Weights
-from ...ir.shop import Closure, Shop, Task
+from ...ir.shop import Downtime, Shop
 from .capacity import time_to_do
+from .heads import Heads
 
+# Of the bounds in which a machine does one thing at a time, and so does an order.
+FEATURES = RESTRICTIONS | CHOICES
 _MOST_SETS = 200  # of machines whose load is looked at
 _CLOSER_LOOKS = 4  # of those, with their speeds and closed time
 
 
 def has_no_room(shop: Shop) -> bool:
     """Is there a step that fits in no shift, or between no two maintenances?"""
-    if not (shop.week or any(machine.upkeep for machine in shop.machines)):
+    if not (shop.features <= FEATURES and (shop.week or "maintenance" in shop.features)):
         return False
 
     @cache
-    def longest(machine: int, crews: tuple[int, ...], pausable: bool) -> float:
-        shift, upkeep = _longest_shift(shop.closure(machine, crews)), shop.machines[machine].upkeep
-        most = max(upkeep.every, upkeep.first_by) if upkeep else math.inf
+    def longest(machine: int, resources: tuple[int, ...], pausable: bool) -> float:
+        shift = _longest_shift(shop.downtime(machine, resources))
+        maintenance = shop.machines[machine].maintenance
+        most = max(maintenance.every, maintenance.first_by) if maintenance else math.inf
         return most if pausable and shift else min(most, shift)
 
     return any(
-        all(c.ticks > longest(c.machine, task.crews, task.pausable) for c in task.choices)
-        for task in shop.tasks
+        all(mode.ticks > longest(mode.machine, op.resources, op.pausable) for mode in op.modes)
+        for op in shop.operations
     )
 
 
-def _longest_shift(closure: Closure) -> float:
-    if not (weekly := closure.weekly):
+def _longest_shift(downtime: Downtime) -> float:
+    if not (weekly := downtime.weekly):
         return math.inf
-    closes = [*(begin for begin, _ in weekly[1:]), weekly[0][0] + closure.week]
+    closes = [*(begin for begin, _ in weekly[1:]), weekly[0][0] + downtime.week]
     return max(close - opens for (_, opens), close in zip(weekly, closes, strict=True))
 
 
-class Bounds:
-    """For each task, in ticks: its least length, its earliest start, and what must follow it."""
-
-    def __init__(self, shop: Shop) -> None:
-        self.shop = shop
-        self.length = [min(choice.ticks for choice in task.choices) for task in shop.tasks]
-        stages = [self._only_stage(task) for task in shop.tasks]
-
-        def travel(before: int, after: int) -> int:
-            source, target = stages[before], stages[after]
-            if source is None or target is None or source == target:
-                return 0
-            return shop.jobs[shop.tasks[after].job].transport[target]
-
-        self.head: list[int] = []
-        for at, task in enumerate(shop.tasks):
-            ready = (self.head[p] + self.length[p] + travel(p, at) for p in task.after)
-            self.head.append(max(shop.jobs[task.job].release, task.fixed or 0, *ready))
-        self.tail = [0] * len(shop.tasks)
-        for at in reversed(range(len(shop.tasks))):
-            for p in shop.tasks[at].after:
-                self.tail[p] = max(self.tail[p], travel(p, at) + self.length[at] + self.tail[at])
-        self.work = [sum(self.length[at] for at in job.tasks) for job in shop.jobs]
-        # An order is on one machine at a time, whatever its steps' order.
-        self.completion = [
-            max([job.release + work, *(self.head[at] + self.length[at] for at in job.tasks)])
-            for job, work in zip(shop.jobs, self.work, strict=True)
-        ]
-
-    def _only_stage(self, task: Task) -> int | None:
-        if not self.shop.stages:
-            return None
-        stages = {self.shop.machines[choice.machine].stage for choice in task.choices}
-        return stages.pop() if len(stages) == 1 else None
+class Bounds(Heads):
+    """Of every measure. With a feature that they are not valid for, the orders count alone."""
 
     def misses_a_date(self) -> bool:
         """Is a deadline or a pin out of reach for one order alone, or for a set of machines?"""
         shop = self.shop
-        latest: dict[int, int] = {}  # ends of tasks
-        for at, task in enumerate(shop.tasks):
-            if task.fixed is not None:
-                latest[at] = task.fixed + self.length[at]
-            if (deadline := shop.jobs[task.job].deadline) is not None:
+        latest: dict[int, int] = {}  # ends of operations
+        for at, op in enumerate(shop.operations):
+            if op.fixed is not None:
+                latest[at] = op.fixed + self.length[at]
+            if (deadline := shop.jobs[op.job].deadline) is not None:
                 latest[at] = min(latest.get(at, deadline), deadline - self.tail[at])
         jobs = zip(shop.jobs, self.completion, strict=True)
         if any(job.deadline is not None and end > job.deadline for job, end in jobs):
             return True
         if any(self.head[at] + self.length[at] > end for at, end in latest.items()):
             return True
-        for tasks, places in self._shared_work if latest else ():
+        for operations, places in self._shared_work if latest else ():
             work, first = 0, math.inf
-            for at in sorted((at for at in tasks if at in latest), key=latest.__getitem__):
+            for at in sorted((at for at in operations if at in latest), key=latest.__getitem__):
                 work, first = work + self.length[at], min(first, self.head[at])
                 if work > places * (latest[at] - first):
                     return True
@@ -123,7 +96,7 @@ class Bounds:
             case "max_lateness":
                 return tick * max((late for _, late in dated), default=0)
             case "cost":
-                return Fraction(sum(min(c.cost for c in task.choices) for task in shop.tasks))
+                return Fraction(sum(min(c.cost for c in op.modes) for op in shop.operations))
             case "occupancy":
                 slots = zip(self.head, self.length, strict=True)
                 return Fraction(sum(tick * t * (tick * s + (tick * t + 1) / 2) for s, t in slots))
@@ -132,22 +105,27 @@ class Bounds:
     @cached_property
     def makespan(self) -> int:
         ranked = sorted((self._shared(*work), work[0]) for work in self._shared_work)
-        closer = (time_to_do(self.shop, tasks) for _, tasks in ranked[-_CLOSER_LOOKS:])
-        return max([ranked[-1][0], *self.completion, *closer])
+        closer = (time_to_do(self.shop, operations) for _, operations in ranked[-_CLOSER_LOOKS:])
+        return max([0, *(bound for bound, _ in ranked), *self.completion, *closer])
 
     @cached_property
     def _shared_work(self) -> list[tuple[list[int], int]]:
-        """The tasks that only a set of machines or a crew can do, and its size."""
+        """The operations that only a set of machines or a resource can do, and its size."""
         shop = self.shop
+        if not shop.features <= FEATURES:
+            return []
+        sets = {key: frozenset(m.machine for m in modes) for key, modes in shop.mode_sets.items()}
         by_set: dict[frozenset[int], list[int]] = defaultdict(list)
-        by_crew: dict[int, list[int]] = defaultdict(list)
-        for at, task in enumerate(shop.tasks):
-            by_set[frozenset(choice.machine for choice in task.choices)].append(at)
-            for crew in task.crews:
-                by_crew[crew].append(at)
-        shared = [(tasks, shop.crews[crew].size) for crew, tasks in by_crew.items()]
+        by_resource: dict[int, list[int]] = defaultdict(list)
+        for at, op in enumerate(shop.operations):
+            by_set[sets[id(op.modes)]].append(at)
+            for resource in op.resources:
+                by_resource[resource].append(at)
+        shared = [(each, shop.resources[at].capacity) for at, each in by_resource.items()]
         for machines in self._telling_sets(by_set):
-            inside = [at for other, tasks in by_set.items() if other <= machines for at in tasks]
+            inside = [
+                at for other, operations in by_set.items() if other <= machines for at in operations
+            ]
             shared.append((inside, len(machines)))
         return shared
 
@@ -158,21 +136,24 @@ class Bounds:
         stages = [frozenset(stage.machines) for stage in self.shop.stages]
         return [*busiest, *stages, frozenset().union(*by_set)]
 
-    def _shared(self, tasks: list[int], places: int) -> int:
+    def _shared(self, operations: list[int], places: int) -> int:
         """Carlier's bound: each place begins after some head and ends before some tail."""
-        if not (places := min(places, len(tasks))):
+        if not (places := min(places, len(operations))):
             return 0
-        heads = heapq.nsmallest(places, (self.head[at] for at in tasks))
-        tails = heapq.nsmallest(places, (self.tail[at] for at in tasks))
-        return -(-(sum(heads) + sum(self.length[at] for at in tasks) + sum(tails)) // places)
+        heads = heapq.nsmallest(places, (self.head[at] for at in operations))
+        tails = heapq.nsmallest(places, (self.tail[at] for at in operations))
+        return -(-(sum(heads) + sum(self.length[at] for at in operations) + sum(tails)) // places)
 
     @cached_property
     def _weighted_completion(self) -> Fraction:
         """Each order alone, or Eastman, Even and Isaacs' bound for all on parallel machines."""
         jobs = self.shop.jobs
         alone = sum(job.weight * end for job, end in zip(jobs, self.completion, strict=True))
-        machines = len({choice.machine for task in self.shop.tasks for choice in task.choices})
-        busy = [(job.weight, work) for job, work in zip(jobs, self.work, strict=True) if work]
+        if not self.shop.features <= FEATURES:
+            return Fraction(alone)
+        machines = len({mode.machine for modes in self.shop.mode_sets.values() for mode in modes})
+        works = ((job.weight, sum(self.length[at] for at in job.operations)) for job in jobs)
+        busy = [(weight, work) for weight, work in works if work]
         done, shared = 0, Fraction(0)
         for weight, work in sorted(busy, key=lambda pair: -pair[0] / pair[1]):
             done += work

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from ...ir.plant import SECONDS, Plant, Span
 from ...ir.questions import DUE_MEASURES, Question, Schedule
-from ...ir.shop import Closure, merged
+from ...ir.shop import Downtime, Rounding, merged
 from ..facts.calendars import closed_once, closed_weekly, week
 from ..goal import common_unit
 
@@ -21,23 +21,22 @@ _UNNOTICED = Fraction(1, 10**8)  # a rounding that leaves steps touching, as the
 @dataclass(frozen=True)
 class Clock:
     tick: Fraction
-    exact: bool
-    lenient: bool = False  # `up` and `down` change places: for a bound, not for a schedule
+    rounding: Rounding  # with "down", the methods `up` and `down` change places
 
     def up(self, time: Fraction) -> int:
-        return self.whole(time, upwards=not self.lenient)
+        return self.whole(time, upwards=self.rounding != "down")
 
     def down(self, time: Fraction) -> int:
-        return self.whole(time, upwards=self.lenient)
+        return self.whole(time, upwards=self.rounding == "down")
 
     def whole(self, time: Fraction, upwards: bool) -> int:
         numerator = time.numerator * self.tick.denominator
         denominator = time.denominator * self.tick.numerator
         return -(-numerator // denominator) if upwards else numerator // denominator
 
-    def closure(self, plant: Plant, calendar: str | None, down: Iterable[Span] = ()) -> Closure:
+    def downtime(self, plant: Plant, calendar: str | None, down: Iterable[Span] = ()) -> Downtime:
         once, weekly = closed_once(plant, calendar, down), closed_weekly(plant, calendar)
-        return Closure(
+        return Downtime(
             merged((self.down(begin), self.up(end)) for begin, end in once),
             merged((self.down(begin), self.up(end)) for begin, end in weekly),
             self.up(week(plant)) if weekly else 0,
@@ -56,8 +55,8 @@ def choose_clock(
         # Steps have to touch here, so a rounding must be too small to see.
         most = max(FINE, min(math.ceil(span / _UNNOTICED) * 10, 10**15))
     if span / tick <= most:
-        return Clock(tick, True)
-    return Clock(round_tick(plant, span / most), False)
+        return Clock(tick, "none")
+    return Clock(round_tick(plant, span / most), "up")
 
 
 def round_tick(plant: Plant, least: Fraction) -> Fraction:

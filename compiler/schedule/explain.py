@@ -15,9 +15,9 @@ from .pools import Pools, pooled, why_apart
 def describe(plant: Plant, shop: Shop, pools: Pools, switched_off: bool) -> Aggregation:
     names = [machine.name for machine in shop.machines]
     steps: dict[str, dict[str, None]] = {}
-    for task in shop.tasks:
-        label = f"{plant.orders[task.job].product}.{task.step}"
-        steps.setdefault(label, {}).update((names[c.machine], None) for c in task.choices)
+    for op in shop.operations:
+        label = f"{plant.orders[op.job].product}.{op.step}"
+        steps.setdefault(label, {}).update((names[c.machine], None) for c in op.modes)
     pool_of = {names[m]: [names[each] for each in pool] for pool in pools.values() for m in pool}
     reasons = dict(zip(names, why_apart(shop), strict=True))
     used = {name for machines in steps.values() for name in machines}
@@ -47,5 +47,5 @@ def _reason(rows: Sequence[Sequence[str]], reasons: dict[str, str | None]) -> st
 
 def _size(shop: Shop) -> Size:
     """The pairs of a step and a resource, and the resources."""
-    resources = [choice.machine for task in shop.tasks for choice in task.choices]
+    resources = [mode.machine for op in shop.operations for mode in op.modes]
     return Size(len(resources), len(set(resources)))

@@ -10,7 +10,6 @@ from fractions import Fraction
 
 from ...ir import limits
 from ...ir.answer import Answer, Verdict
-from ...ir.constraint import UNSOUND, ConstraintModel, largest_value
 from ...ir.explanation import Aggregation
 from ...ir.linear import Floats
 from ...ir.plant import Plant
@@ -20,7 +19,7 @@ from ..formulation import Fidelity, Formulation
 from ..goal import Goal
 from ..run import SOLVER_ERROR
 from .bounds import Bounds
-from .clock import round_tick
+from .fine import retimed
 from .horizon import Known, horizon
 from .model import build
 from .model.decode import decode
@@ -33,17 +32,19 @@ from .timetable import to_answer, to_timetable
 SOLVER = "cpsat"
 ROUNDED = "times are too fine for the solver, and were rounded up to ticks of {tick:.3g} {unit}"
 _CUT_OFF = "the model holds only the first {weeks} weeks of shifts"
-_VAST = "the model has too many ticks for a solver's proof; a bound takes a coarser one"
+_UNSAFE = "the model ends at a time that may be too early for the best schedule"
 _SLIVER = "in the model, a step that pauses has at least {tick:.3g} {unit} of work left afterwards"
 
 
 def model_size(shop: Shop) -> int:
     """About how many constraints the model has. Neighbours and common orders go by pairs."""
-    stays = Counter(choice.machine for task in shop.tasks for choice in task.choices)
-    size = len(shop.tasks) + stays.total()
+    stays: Counter[int] = Counter()
+    for key, count in Counter(id(op.modes) for op in shop.operations).items():
+        stays.update(dict.fromkeys((mode.machine for mode in shop.mode_sets[key]), count))
+    size = len(shop.operations) + stays.total()
     for number, count in stays.items():
         machine = shop.machines[number]
-        pairs = bool(machine.setups) + 2 * bool(machine.upkeep)
+        pairs = bool(machine.setups) + 2 * bool(machine.maintenance)
         size += count * count * (pairs + (shop.same_order and shop.sequence is None))
     return size
 
@@ -89,11 +90,9 @@ def formulate_shop(
     if not shop.exact:
         notes.append(ROUNDED.format(tick=float(shop.tick), unit=plant.unit))
     if not safe:
-        notes.append(_CUT_OFF.format(weeks=max(latest) // shop.week))
+        notes.append(_CUT_OFF.format(weeks=max(latest) // shop.week) if shop.week else _UNSAFE)
     if may_pause_on_purpose(shop):
         notes.append(_SLIVER.format(tick=float(shop.tick), unit=plant.unit))
-    if shop.exact and largest_value(model) >= UNSOUND:
-        notes.append(_VAST)
     exact = not notes
     if aggregate not in ("auto", "off"):
         notes.append(f"`--aggregate {aggregate}` is for plans; a schedule is merged as by `auto`")
@@ -113,25 +112,26 @@ def formulate_shop(
 def _relaxation(
     plant: Plant, shop: Shop, goal: Goal, aggregate: str, known: Known | None, until: int
 ) -> Formulation:
-    """For a bound alone. It has the shifts up to `until`, and few enough ticks to be trusted."""
+    """For a bound. It has the shifts up to `until`, and times that are rounded down."""
+    loose = shop if shop.exact else rounded_down(plant, shop)
+    if not horizon(loose, Bounds(loose), goal, known).safe:
+        loose = without_late_shifts(loose, until)
+    latest, safe = horizon(loose, Bounds(loose), goal, known)
+    scope = replace(_scope(plant, loose, latest, aggregate), sliver=0)
+    aim = goal if loose.exact else _clearly(goal)
+    model, variables = build(pooled(loose, scope.pools), scope, aim)
 
-    def build_for(loose: Shop) -> ConstraintModel:
-        ratio = shop.tick / loose.tick
-        seen = known._replace(makespan=math.ceil(known.makespan * ratio)) if known else None
-        if not horizon(loose, Bounds(loose), goal, seen).safe:
-            loose = without_late_shifts(loose, math.ceil(until * ratio))
-        latest = horizon(loose, Bounds(loose), goal, seen).latest
-        scope = replace(_scope(plant, loose, latest, aggregate), sliver=0)
-        return build(pooled(loose, scope.pools), scope, goal if loose.exact else _clearly(goal))[0]
+    def read(values: Floats) -> Answer | None:
+        """Lots that just fill a shift fit only here. Without the stages, routes may be invalid."""
+        if shop.exact or len(loose.stages) < len(shop.stages):
+            return None
+        return retimed(
+            plant, shop, told_apart(loose, decode(variables, whole(values)), scope.pools)
+        )
 
-    loose = shop if shop.exact else rounded_down(plant, shop, shop.tick)
-    model = build_for(loose)
-    if largest_value(model) >= UNSOUND and "occupancy" not in goal.measures:
-        tick = round_tick(plant, shop.tick * largest_value(model) / (UNSOUND * 9 // 10))
-        model = build_for(loose := rounded_down(plant, shop, tick))
-    fidelity = Fidelity.RELAXATION if largest_value(model) < UNSOUND else Fidelity.APPROXIMATION
+    fidelity = Fidelity.RELAXATION if safe else Fidelity.APPROXIMATION
     return Formulation(
-        "", model, fidelity, lambda _: None, Aggregation, SOLVER, rounded=not loose.exact
+        "", model, fidelity, read, Aggregation, SOLVER, cheap_decode=False, rounded=not loose.exact
     )
 
 
@@ -170,7 +170,7 @@ def _rounding(shop: Shop, weights: Weights) -> float:
         "mean_completion": Fraction(orders, max(len(shop.jobs), 1)),
         "weighted_tardiness": 2 * orders,
         "max_lateness": 2,
-        "setup_time": len(shop.tasks),
+        "setup_time": len(shop.operations),
     }
     return float(shop.tick * sum(weight * ticks.get(name, 0) for name, weight in weights.items()))
 
@@ -178,9 +178,11 @@ def _rounding(shop: Shop, weights: Weights) -> float:
 def _closed_time_size(shop: Shop, until: int) -> int:
     """Each pausable step has rows for each closed span; other steps share them."""
     size = 0
-    uses = Counter((c.machine, t.crews, t.pausable) for t in shop.tasks for c in t.choices)
-    for (machine, crews, pausable), count in uses.items():
-        closure = shop.closure(machine, crews)
-        spans = len(closure.once) + len(closure.weekly) * (until // (closure.week or 1) + 1)
+    uses = Counter(
+        (m.machine, op.resources, op.pausable) for op in shop.operations for m in op.modes
+    )
+    for (machine, resources, pausable), count in uses.items():
+        downtime = shop.downtime(machine, resources)
+        spans = len(downtime.once) + len(downtime.weekly) * (until // (downtime.week or 1) + 1)
         size += spans * (5 * count if pausable else 1)
     return size

@@ -7,12 +7,18 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
+from ...ir.features import valid_for
 from ...ir.questions import Weights
-from ...ir.shop import Choice, Shop, Task
+from ...ir.shop import Mode, Operation, Shop
 from ..goal import Goal, noise
 from .bounds import Bounds
-from .relaxed import pauses
 
+# Those in which time with nothing in it can be cut out of a schedule, as `enough_time` counts it.
+FEATURES = valid_for(
+    *("alternative modes", "releases", "deadlines", "pins", "lags", "free order", "crews"),
+    *("downtime", "pauses", "setups", "setup crews", "maintenance", "scarce tools", "stages"),
+    *("alternative stages", "limited buffers", "same order", "sequence", "no idle"),
+)
 _MOST_WEEKS = 60  # of shifts that a model holds only for the sake of a proof
 
 
@@ -39,11 +45,13 @@ def horizon(shop: Shop, bounds: Bounds, goal: Goal, known: Known | None) -> Hori
         if order.deadline is not None:
             latest[at] = min(latest[at], order.deadline)
     if not (week := shop.week):
-        return Horizon(latest, True)
+        return Horizon(latest, shop.features <= FEATURES)
     likely = 2 * known.makespan if known else 6 * bounds.makespan
-    ample = len(shop.tasks) <= (3 if pauses(shop) else 30)  # pauses make each week dear
+    ample = len(shop.operations) <= (
+        3 if "pauses" in shop.features else 30
+    )  # pauses make each week dear
     affordable = max(likely + 2 * week, _MOST_WEEKS * week if ample else 0)
-    safe = all(end <= affordable for end in latest)
+    safe = shop.features <= FEATURES and all(end <= affordable for end in latest)
     return Horizon([min(end, affordable) for end in latest], safe)
 
 
@@ -55,33 +63,33 @@ def enough_time(shop: Shop) -> int:
     at most one setup or maintenance before it. So all that is left is these, one after another.
     """
     week = shop.week
-    dates = [job.release for job in shop.jobs] + [task.fixed or 0 for task in shop.tasks]
-    dates += [closure.once[-1][1] for closure in shop.closures if closure.once]
-    upkeep = [machine.upkeep.ticks if machine.upkeep else 0 for machine in shop.machines]
+    dates = [job.release for job in shop.jobs] + [op.fixed or 0 for op in shop.operations]
+    dates += [downtime.once[-1][1] for downtime in shop.downtimes if downtime.once]
+    stops = [machine.maintenance.ticks if machine.maintenance else 0 for machine in shop.machines]
     tables = dict.fromkeys(machine.setups for machine in shop.machines if machine.setups)
     longest = {table: int(table.ticks.max()) for table in tables}
     before = [
         max(ticks, longest[machine.setups] if machine.setups else 0)
-        for machine, ticks in zip(shop.machines, upkeep, strict=True)
+        for machine, ticks in zip(shop.machines, stops, strict=True)
     ]
     busy = sum(
-        max(_longest(shop, task, choice) + before[choice.machine] for choice in task.choices)
-        for task in shop.tasks
+        max(_longest(shop, op, mode) + before[mode.machine] for mode in op.modes)
+        for op in shop.operations
     )
     busy += sum(sum(job.transport) for job in shop.jobs)
     uncut = week
-    if shop.no_idle and any(upkeep):
+    if shop.no_idle and any(stops):
         # Maintenances in a row may fill a gap. They can be cut only by a length that all divide.
-        uncut = math.lcm(week or 1, *filter(None, upkeep)) + 2 * max(upkeep)
-    return max(dates, default=0) + busy + (3 * len(shop.tasks) + 1) * uncut
+        uncut = math.lcm(week or 1, *filter(None, stops)) + 2 * max(stops)
+    return max(dates, default=0) + busy + (3 * len(shop.operations) + 1) * uncut
 
 
-def _longest(shop: Shop, task: Task, choice: Choice) -> int:
-    if not task.pausable:
-        return choice.ticks
-    closure = shop.closure(choice.machine, task.crews)
-    opened = closure.week - sum(end - begin for begin, end in closure.weekly)
-    return (choice.ticks // opened + 2) * closure.week if opened else choice.ticks
+def _longest(shop: Shop, op: Operation, mode: Mode) -> int:
+    if not op.pausable:
+        return mode.ticks
+    downtime = shop.downtime(mode.machine, op.resources)
+    opened = downtime.week - sum(end - begin for begin, end in downtime.weekly)
+    return (mode.ticks // opened + 2) * downtime.week if opened else mode.ticks
 
 
 def _ends_within(

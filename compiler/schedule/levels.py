@@ -17,8 +17,7 @@ from ..run import Run
 from ..session import Session
 from ..solvers import SEARCH, chosen_backend, enter_proof, prove_by_relaxation, solve_model
 from .formulation import SOLVER, formulate_shop, model_size
-from .problem import Problem
-from .strategy import solve_shop
+from .problem import Problem, solve_shop
 
 _BOUND_SIZE = 20_000  # the largest one-level model that is built just for a bound
 
@@ -37,9 +36,9 @@ def _routed(shop: Shop, answer: Answer) -> Shop | None:
     """The shop with only the balanced routes. None if they send a pinned step elsewhere."""
     number = {machine.name: at for at, machine in enumerate(shop.machines)}
     routes = {(route.order, route.step): number[route.machine] for route in answer.routes}
-    chosen = {at: routes[shop.jobs[t.job].name, t.step] for at, t in enumerate(shop.tasks)}
+    chosen = {at: routes[shop.jobs[t.job].name, t.step] for at, t in enumerate(shop.operations)}
     routed = shop.on_machines(chosen)
-    return routed if all(task.choices for task in routed.tasks) else None
+    return routed if all(op.modes for op in routed.operations) else None
 
 
 def routed_shop(plant: Plant, shop: Shop, options: Options) -> Shop:
@@ -85,7 +84,7 @@ def solve_in_levels(run: Run, shop: Shop) -> None:
         second.finish()
         run.levels = [first, Level("schedule", second.status, second.objective, second.bound)]
         run.failure = second.failure
-    if all(len(task.choices) == 1 for task in shop.tasks):
+    if all(len(op.modes) == 1 for op in shop.operations):
         run.take_proofs(second)
     elif not run.over and run.options.backend != SEARCH and model_size(shop) <= _BOUND_SIZE:
         _bound_all_routes(all_routes)

@@ -7,25 +7,36 @@ from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
+from ...ir.features import CHOICES, RESTRICTIONS, valid_for
 from ...ir.shop import Shop, Timetable
 
 Pools = Mapping[int, Sequence[int]]  # the machines that each pool's first machine stands for
 
+# Those that `why_apart` has a reason for, and those that do not tell equal machines apart.
+POOL_FEATURES = CHOICES | valid_for(
+    *("scarce tools", "setups", "setup crews", "maintenance", "no idle", "same order", "sequence"),
+    *("releases", "deadlines", "pins", "lags", "crews", "downtime", "pauses", "stages"),
+    "limited buffers",
+)
+# Those that treat two orders alike if their product, dates, weight and modes are the same.
+TWIN_FEATURES = (RESTRICTIONS | CHOICES) - {"sequence"}
+
 
 def why_apart(shop: Shop) -> list[str | None]:
     """For each machine, what makes it matter which machine an order is on, if anything."""
+    if unknown := shop.features - POOL_FEATURES:
+        return [f"the plant has {min(unknown)}"] * len(shop.machines)
     reasons: list[str | None] = [None] * len(shop.machines)
-    for task in shop.tasks:
-        for machine, ticks, _ in task.choices:
-            limited = shop.machines[machine].magazine is not None
-            if any(limited or shop.tools[tool].copies is not None for tool in task.tools):
-                reasons[machine] = f"the loading decides whether it can do {task.step}"
+    for op in shop.operations:
+        for machine, ticks, _ in op.modes:
+            if shop.scarce_tools(op, machine):
+                reasons[machine] = f"the loading decides whether it can do {op.step}"
             elif not ticks:
-                reasons[machine] = f"{task.step} takes no time on it"
-    for at, station in enumerate(shop.machines):
+                reasons[machine] = f"{op.step} takes no time on it"
+    for at, each in enumerate(shop.machines):
         facts = {
-            "it has setups": station.setups,
-            "it has maintenance": station.upkeep,
+            "it has setups": each.setups,
+            "it has maintenance": each.maintenance,
             "it may not stand idle": shop.no_idle,
             "it follows the common order": shop.same_order,
         }
@@ -36,30 +47,30 @@ def why_apart(shop: Shop) -> list[str | None]:
 def find_pools(shop: Shop) -> Pools:
     """Machines that do the same steps in the same time at the same cost and hours."""
     offers: list[list[Hashable]] = [[] for _ in shop.machines]
-    for at, choices in enumerate({id(task.choices): task.choices for task in shop.tasks}.values()):
-        for machine, ticks, cost in choices:
+    for at, modes in enumerate(shop.mode_sets.values()):
+        for machine, ticks, cost in modes:
             offers[machine].append((at, ticks, cost.as_integer_ratio()))
     alike: dict[Hashable, list[int]] = defaultdict(list)
-    for at, (station, reason) in enumerate(zip(shop.machines, why_apart(shop), strict=True)):
+    for at, (each, reason) in enumerate(zip(shop.machines, why_apart(shop), strict=True)):
         if offers[at] and not reason:
-            alike[station.stage, station.closed, tuple(offers[at])].append(at)
+            alike[each.stage, each.downtime, tuple(offers[at])].append(at)
     return {members[0]: members for members in alike.values() if len(members) > 1}
 
 
 def pooled(shop: Shop, pools: Pools) -> Shop:
-    """The shop in which tasks choose a pool by its first machine."""
+    """The shop in which operations choose a pool by its first machine."""
     hidden = {machine for members in pools.values() for machine in members[1:]}
-    tasks = (
-        task._replace(choices=tuple(c for c in task.choices if c.machine not in hidden))
-        for task in shop.tasks
+    operations = (
+        op._replace(modes=tuple(c for c in op.modes if c.machine not in hidden))
+        for op in shop.operations
     )
-    return replace(shop, tasks=tuple(tasks)) if hidden else shop
+    return replace(shop, operations=tuple(operations)) if hidden else shop
 
 
 def into_pools(timetable: Timetable, pools: Pools) -> Timetable:
     first = {machine: members[0] for members in pools.values() for machine in members}
-    tasks = [p._replace(machine=first.get(p.machine, p.machine)) for p in timetable.tasks]
-    return replace(timetable, tasks=tasks)
+    operations = [p._replace(machine=first.get(p.machine, p.machine)) for p in timetable.operations]
+    return replace(timetable, operations=operations)
 
 
 def told_apart(shop: Shop, timetable: Timetable, pools: Pools) -> Timetable:
@@ -68,44 +79,46 @@ def told_apart(shop: Shop, timetable: Timetable, pools: Pools) -> Timetable:
     One always is, because no more of them overlap than the pool has machines.
     """
     stays: dict[tuple[int, int], list[int]] = defaultdict(list)
-    tasks = sorted(timetable.tasks, key=lambda placed: (placed.start, placed.end))
-    for at, placed in enumerate(tasks):
+    operations = sorted(timetable.operations, key=lambda placed: (placed.start, placed.end))
+    for at, placed in enumerate(operations):
         if placed.machine in pools:
-            who = shop.tasks[placed.task].job if shop.stages else placed.task
+            who = shop.operations[placed.operation].job if shop.stages else placed.operation
             stays[placed.machine, who].append(at)
     free = {pool: [(0, machine) for machine in members] for pool, members in pools.items()}
     for (pool, _), rows in stays.items():
         machine = free[pool][0][1]
-        heapq.heapreplace(free[pool], (tasks[rows[-1]].leave, machine))
+        heapq.heapreplace(free[pool], (operations[rows[-1]].leave, machine))
         for at in rows:
-            tasks[at] = tasks[at]._replace(machine=machine)
-    return replace(timetable, tasks=tasks)
+            operations[at] = operations[at]._replace(machine=machine)
+    return replace(timetable, operations=operations)
 
 
 def find_twins(shop: Shop) -> list[list[int]]:
     """Orders that differ only in their names, so that any of them may go first."""
     alike: dict[Hashable, list[int]] = defaultdict(list)
-    for at, job in enumerate(shop.jobs):
-        tasks = [shop.tasks[task] for task in job.tasks]
-        if tasks and shop.sequence is None and all(task.fixed is None for task in tasks):
-            facts = job.kind, job.release, job.due, job.deadline, job.weight
-            alike[facts, tuple(task.choices for task in tasks)].append(at)
+    for at, job in enumerate(shop.jobs if shop.features <= TWIN_FEATURES else ()):
+        operations = [shop.operations[op] for op in job.operations]
+        if operations and all(op.fixed is None for op in operations):
+            facts = job.product, job.release, job.due, job.deadline, job.weight
+            alike[facts, tuple(op.modes for op in operations)].append(at)
     return [jobs for jobs in alike.values() if len(jobs) > 1]
 
 
 def in_twin_order(shop: Shop, timetable: Timetable, twins: Sequence[Sequence[int]]) -> Timetable:
     """The same schedule, renamed so that twins begin in the order in which they are listed."""
-    start = {placed.task: placed.start for placed in timetable.tasks}
+    start = {placed.operation: placed.start for placed in timetable.operations}
     job_for: dict[int, int] = {}
-    task_for: dict[int, int] = {}
+    op_for: dict[int, int] = {}
     for jobs in twins:
-        begun = sorted(jobs, key=lambda job: start[shop.jobs[job].tasks[0]])
+        begun = sorted(jobs, key=lambda job: start[shop.jobs[job].operations[0]])
         for old, new in zip(begun, jobs, strict=True):
             job_for[old] = new
-            task_for.update(zip(shop.jobs[old].tasks, shop.jobs[new].tasks, strict=True))
+            op_for.update(zip(shop.jobs[old].operations, shop.jobs[new].operations, strict=True))
     sequence = timetable.sequence
     return replace(
         timetable,
-        tasks=[p._replace(task=task_for.get(p.task, p.task)) for p in timetable.tasks],
+        operations=[
+            p._replace(operation=op_for.get(p.operation, p.operation)) for p in timetable.operations
+        ],
         sequence=None if sequence is None else [job_for.get(job, job) for job in sequence],
     )

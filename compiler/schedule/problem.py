@@ -1,48 +1,55 @@
-"""One shop and one goal, with each way to work on them: rules, searches and the solver."""
+"""One shop and one goal, with each way to work on them: bounds, rules, searches, the solver."""
 
 from __future__ import annotations
 
+import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from types import ModuleType
 
 from ...checker import check
 from ...ir.answer import Answer
-from ...ir.constraint import UNSOUND, largest_value
-from ...ir.diagnostics import PlantError
 from ...ir.plant import Plant
 from ...ir.questions import Question
 from ...ir.shop import Shop, Timetable
 from ...ir.solving import Effort
-from ...search import dispatch, flow, shops
-from ..goal import Goal, noise
+from ...search import flow, general, sequence, shops
+from ...search.drive import Compiling
+from ..goal import Goal
+from ..portfolio import Portfolio, Role, Stopped
 from ..run import Best, Run
-from ..solvers import SEARCH, chosen_backend, search, solve_formulation, solve_model
+from ..solvers import SEARCH, chosen_backend, search, solve_formulation, solve_model, warm_up
 from .bounds import Bounds
-from .formulation import ROUNDED, SOLVER, formulate_shop, known_from, whole
+from .fine import finely
+from .formulation import ROUNDED, SOLVER, formulate_shop, known_from, model_size, whole
 from .horizon import Known
+from .left_shift import seconds_to_shift, shift_left
 from .model import build_routes
 from .model.decode import chosen_machines
-from .timetable import to_answer, to_timetable
+from .timetable import aim_of, to_answer, to_timetable
 
-_FIRST_LOTS = 3000  # placed by dispatching rules before anything else starts
-
-
-def aim_of(goal: Goal) -> dispatch.Aim:
-    margins = (noise(cap.limit) * (-2 if cap.strict else 0.5) for cap in goal.caps)
-    caps = [(c.weights, c.limit + margin) for c, margin in zip(goal.caps, margins, strict=True)]
-    return dispatch.Aim(goal.weights, caps)
+# Sizes of models, as `model_size` counts them.
+_TINY = 600  # proved sooner than a search has loaded
+_SMALL = 3000  # likely to be proved, if it has few operations too
+_PER_SECOND = 1000  # worth building, for a bound
+_PER_SECOND_BESIDE_SPECIALIST = 120
+_LAST_RESORT = 400_000  # worth building when there is no answer otherwise
+# Numbers of operations.
+_FEW = 200
+_MANY = 2000  # plain Python dispatches more only while the search is being compiled
+_MOST_IN_PLAIN_PYTHON = 30_000
+_FEW_IN_LINE = 6  # orders, for each core
+_HANDLING = 6e-5  # seconds for each operation, to fetch, check and write the last answer
 
 
 def dispatched(
     plant: Plant, question: Question, shop: Shop, goal: Goal, routes: Sequence[int] | None
 ) -> Best | None:
     """A checked first answer that is entered in no run."""
-    if routes is None:
-        return None
-    if (timetable := dispatch.Rules(shop, aim_of(goal), routes).try_next(_FIRST_LOTS)) is None:
+    timetable = None if routes is None else general.first_schedule(shop, aim_of(goal), routes)
+    if timetable is None:
         return None
     answer = to_answer(plant, shop, timetable)
     verdict = check(plant, question, answer)
@@ -51,82 +58,83 @@ def dispatched(
     return Best(goal.value(verdict.measures), answer, verdict, SEARCH)
 
 
-class Problem:
+def solve_shop(run: Run, shop: Shop) -> None:
+    problem = Problem(run, shop)
+    count, left = len(shop.operations), run.left
+    shifting = min(seconds_to_shift(count), left / 8) if problem.specialist else 0.0
+    run.deadline -= min(_HANDLING * count, left / 4) + shifting
+    if run.options.backend in ("auto", SEARCH):
+        problem.begin()
+        problem.race()
+    else:
+        problem.by_named_solver()
+    run.finish()
+    wanted = run.best and run.goal.weights and shop.operations  # a conflict's trials have no goal
+    if wanted and not (timetable := problem.best(problem.fine)).active:
+        shift_left(run, shop, problem.fine, timetable, shifting + 0.2)
+
+
+class Problem(Portfolio):
     def __init__(self, run: Run, shop: Shop) -> None:
-        self.run, self.shop = run, shop
-        self.routes = dispatch.find_routes(shop)
+        super().__init__(run)
+        self.shop, self.size = shop, model_size(shop)
+        self.routes = general.find_routes(shop)
         self.specialist = self._specialist()
-        self.exhausted = False  # the solver has finished with the whole model
-        self.solver_refuses = False
-        self.rules: dispatch.Rules | None = None
-        self.rules_tried = False  # so that annealing need not try them again
-        self._taken: tuple[Answer, Timetable] | None = None
-        self.heard = 0.0  # when a search last improved the answer
+        self._taken: tuple[Answer, Shop, Timetable] | None = None
+        self._searched = False
 
     @cached_property
     def bounds(self) -> Bounds:
         return Bounds(self.shop)
 
-    @property
-    def over(self) -> bool:
-        return self.run.over or self.exhausted
+    @cached_property
+    def fine(self) -> Shop:
+        """The shop of the general search, which needs no few ticks."""
+        return finely(self.run.plant, self.shop)
 
     def _specialist(self) -> ModuleType | None:
         """The search that knows this shape of plant and this goal, if one does."""
-        if self.run.goal.single is None:
-            return None
-        preferred = (flow, shops) if self.shop.same_order else (shops, flow)
-        return next((s for s in preferred if s.accepts(self.shop, self.run.goal.weights)), None)
+        shop, goal = self.shop, self.run.goal
+        preferred = (flow, shops) if shop.same_order else (shops, flow)
+        fits = (each for each in (*preferred, sequence) if each.accepts(shop, goal.weights))
+        return None if goal.caps else next(fits, None)
 
-    def offer(self, timetable: Timetable | None, source: str = SEARCH) -> bool:
-        if timetable is None:
-            return False
-        answer = to_answer(self.run.plant, self.shop, timetable)
-        if taken := self.run.offer(answer, source):
-            self._taken = answer, timetable
-        return taken
+    def offer(self, shop: Shop, timetable: Timetable | None) -> None:
+        if timetable is not None:
+            answer = to_answer(self.run.plant, shop, timetable)
+            if self.run.offer(answer, SEARCH, wins_ties=timetable.active):
+                self._taken = answer, shop, timetable
 
-    def best(self) -> Timetable | None:
+    def best(self, shop: Shop) -> Timetable:
+        """The run's answer, in this shop's ticks."""
         best, taken = self.run.best, self._taken
-        if best and taken and taken[0] is best.answer:
-            return taken[1]
-        return to_timetable(self.shop, best.answer) if best else None
+        assert best
+        if taken and taken[0] is best.answer and taken[1] is shop:
+            return taken[2]
+        return to_timetable(shop, best.answer)
 
     def known(self) -> Known | None:
         best = self.run.best
         return known_from(self.shop, self.run.goal, best.verdict) if best else None
 
     def enter_bounds(self) -> None:
-        run, bounds = self.run, self.bounds
+        run = self.run
         if not self.shop.exact:
             run.session.note(ROUNDED.format(tick=float(self.shop.tick), unit=run.plant.unit))
             return
-        least = {name: float(bounds.measure(name)) for name in run.goal.measures}
-        unreachable = not run.goal.admits(dict.fromkeys(run.question.measures, 0.0) | least)
-        if unreachable or bounds.misses_a_date():
+        least = dict.fromkeys(run.question.measures, 0.0)
+        least |= {name: float(self.bounds.measure(name)) for name in run.goal.measures}
+        if not run.goal.admits(least) or self.bounds.misses_a_date():
             run.refute(SEARCH)
         else:
-            run.prove(float(bounds.of(run.goal.weights)), SEARCH)
+            run.prove(run.goal.value(least), SEARCH)
 
     def dispatch(self) -> None:
-        """Try the first few dispatching rules, or the next few."""
-        if self.routes is None:
-            return
-        with self.run.session.phase("dispatch"):
-            self.rules = self.rules or dispatch.Rules(self.shop, aim_of(self.run.goal), self.routes)
-            timetable = self.rules.try_next(_FIRST_LOTS)
-        self.offer(timetable)
-
-    def tidy(self) -> None:
-        """A solver leaves whatever the objective does not see: late starts, needless stops."""
-        run, timetable = self.run, self.best()
-        if not (run.best and timetable) or run.best.source == SEARCH:
-            return
-        if len(self.shop.tasks) <= _FIRST_LOTS:
-            for tidier in dispatch.tidied(self.shop, aim_of(run.goal), timetable):
-                answer = to_answer(run.plant, self.shop, tidier)
-                if run.offer(answer, run.best.source, wins_ties=True):
-                    return
+        """A first answer, in plain Python."""
+        if self.routes is not None and not self.run.over:
+            with self.run.session.phase("dispatch"):
+                timetable = general.first_schedule(self.fine, aim_of(self.run.goal), self.routes)
+            self.offer(self.fine, timetable)
 
     def balance_routes(self, effort: Effort) -> None:
         """The solver's routes and loading, where a rule of thumb finds none or poor ones."""
@@ -134,63 +142,103 @@ class Problem:
         model, variables = build_routes(self.shop)
         backend = chosen_backend(run, SOLVER)
         outcome = solve_model(run, model, backend, effort)
-        if outcome.status == "infeasible" and largest_value(model) < UNSOUND:
+        if outcome.status == "infeasible":
             run.refute(backend.name)
         elif outcome.values is not None:
-            self.routes, self.rules = chosen_machines(variables, whole(outcome.values)), None
+            self.routes = chosen_machines(variables, whole(outcome.values))
 
-    def search(self, effort: Effort, stopped: Callable[[], bool] = lambda: False) -> None:
-        run, shop, specialist = self.run, self.shop, self.specialist
-        if self.routes is None:
-            return
+    def begin(self) -> None:
+        """A first answer and first bounds; for a tiny plant, most likely the proof too."""
+        run, count, cores = self.run, len(self.shop.operations), self.run.options.cores
+        tiny = self.size <= _TINY and count <= _FEW // 5 and not self.solver_done
+        if not tiny:
+            run.session.workers.prepare(SEARCH, ("numba",))
+        self.enter_bounds()
+        if self.routes is None and not (run.over or self.solver_done):
+            self.balance_routes(replace(run.effort(), gap=1.0))
+        unknown = self.shop.features - general.FEATURES
+        self.search_done = self.routes is None or not count or bool(unknown)
+        if count <= _MANY:
+            self.dispatch()
+        if tiny:
+            effort = self.effort(min(2.0, run.left / 2), cores)
+            self.try_solver(effort if cores > 1 else replace(run.effort(), work=1.0))
+        fixed_routes = {"alternative stages", "scarce tools"} & self.shop.features
+        if fixed_routes and count <= _MANY and not (run.over or self.solver_done):
+            # The searches keep the stages and the loading that they start from.
+            effort = self.effort(min(2.0, run.left / 4) if cores > 1 else math.inf, cores)
+            self.balance_routes(replace(effort, work=0.5, gap=0.02))
+            self.dispatch()
+        if not run.over and self.role() is not Role.NONE and not self.solver_done:
+            warm_up(run, SOLVER)
 
-        def receive(messages: list[Timetable | int]) -> None:
-            timetables = [message for message in messages if isinstance(message, Timetable)]
-            if timetables and self.offer(timetables[-1]):
-                self.heard = time.monotonic()
-            for ticks in messages:
-                if isinstance(ticks, int) and self.shop.exact:
+    def role(self) -> Role:
+        run, shop = self.run, self.shop
+        if self.specialist and shop.same_order:
+            # Beam search proves more lines than the solver does, and puts each core to use.
+            if len(shop.jobs) <= _FEW_IN_LINE * run.options.cores:
+                return Role.LEAD
+            if run.best or not self._searched:
+                return Role.NONE
+        if self.size <= _SMALL and len(shop.operations) <= _FEW:
+            return Role.LEAD
+        if not run.best and (self._searched or len(shop.operations) <= _MANY):
+            return Role.LEAD if self.size <= _LAST_RESORT else Role.NONE
+        rate = _PER_SECOND_BESIDE_SPECIALIST if self.specialist else _PER_SECOND
+        pays = self.size <= min(rate * run.options.seconds, _LAST_RESORT)
+        return Role.BOUND if pays else Role.NONE
+
+    def search(self, effort: Effort, stopped: Stopped) -> None:
+        run, specialist = self.run, self.specialist
+        shop = self.shop if specialist else self.fine
+
+        in_reach = _MANY < len(shop.operations) <= _MOST_IN_PLAIN_PYTHON
+
+        def receive(messages: list[Timetable | int | Compiling]) -> None:
+            for timetable in [each for each in messages if isinstance(each, Timetable)][-1:]:
+                self.offer(shop, timetable)
+            for message in messages:
+                if isinstance(message, int) and shop.exact:
                     price = run.goal.weights["makespan"]
-                    run.prove(float(price * ticks * self.shop.tick), SEARCH)
-                    if specialist is flow and not run.best and flow.allows_no_order(shop, ticks):
+                    run.prove(float(price * message * shop.tick), SEARCH)
+                    if specialist is flow and not run.best and flow.allows_no_order(shop, message):
                         run.refute(SEARCH)
+                elif isinstance(message, Compiling) and not run.best and in_reach:
+                    self.dispatch()
 
-        def should_stop() -> bool:
-            return run.should_stop() or self.exhausted or stopped()
+        start = self.best(shop) if run.best else None
+        improve = specialist.improve if specialist else general.improve
+        task = (run.goal.weights,) if specialist else (aim_of(run.goal), self.routes)
+        last = search(
+            run, improve, shop, *task, start, effort=effort, receive=receive, stopped=stopped
+        )
+        self.offer(shop, last)
+        self._searched = True
+        if effort.work is None and effort.deadline > time.monotonic() + 0.5 and not stopped():
+            self.search_done, self.specialist = not specialist, None  # it has no more to try
 
-        improve = specialist.improve if specialist else dispatch.improve
-        # The dispatching rules need routes, and are tried until there is an answer to start from.
-        routes = None if self.rules_tried and run.best else self.routes
-        task = (run.goal.weights,) if specialist else (aim_of(run.goal), routes)
-        arguments = (shop, *task, self.best())
-        self.rules_tried = True
-        last = search(run, improve, *arguments, effort=effort, receive=receive, stopped=should_stop)
-        receive([last] if last else [])
-        if effort.work is None and effort.left and not should_stop():
-            self.specialist = None  # it has nothing more to try
-
-    def solve(self, effort: Effort, stopped: Callable[[], bool] = lambda: False) -> None:
-        """The whole model. `auto` carries on without it, if it is too much for the solver."""
+    def solve(self, effort: Effort, stopped: Stopped) -> None:
         run = self.run
-        try:
-            with run.session.phase("formulate"):
-                formulation = formulate_shop(
-                    run.plant, self.shop, run.goal, run.options.aggregate, self.known()
-                )
-            outcome = solve_formulation(
-                run, formulation, effort, lambda: run.should_stop() or stopped()
+        with run.session.phase("formulate"):
+            formulation = formulate_shop(
+                run.plant, self.shop, run.goal, run.options.aggregate, self.known()
             )
-        except PlantError as error:
-            self.solver_refuses = True
-            run.session.note(f"only search was used: {error.diagnostics[0].message}")
-            return
-        if outcome.status == "optimal" or (outcome.status == "infeasible" and run.best):
-            self.exhausted = True
-        elif outcome.status == "infeasible":  # of a restriction: search may still find an answer
-            self.solver_refuses = True
+        status = solve_formulation(run, formulation, effort, stopped).status
+        if status in ("optimal", "infeasible"):
+            self.solver_done = True
+            # Search may still find what a rounded model lacks, or an answer where it has none.
+            self.search_done |= bool(run.best) and (self.shop.exact or self._searched)
 
-    def effort(self, seconds: float, threads: int, round_: int = 0) -> Effort:
-        """For so many seconds at most, with a seed of its own for each round."""
-        effort = self.run.effort(threads=threads)
-        deadline = min(effort.deadline, time.monotonic() + seconds)
-        return replace(effort, deadline=deadline, seed=(effort.seed + round_) % 2**31)
+    def by_named_solver(self) -> None:
+        """A dispatched schedule sets the horizon and the start, and stands if none follows."""
+        run, shop = self.run, self.shop
+        warm_up(run, SOLVER)
+        start = run.best or dispatched(run.plant, run.question, self.fine, run.goal, self.routes)
+        known = known_from(shop, run.goal, start.verdict) if start else None
+        run.fallback = start
+        self.enter_bounds()
+        with run.session.phase("formulate"):
+            formulation = formulate_shop(run.plant, shop, run.goal, run.options.aggregate, known)
+        if run.status != "infeasible":
+            hint = formulation.encode(start.answer) if start and formulation.encode else None
+            solve_formulation(run, formulation, replace(run.effort(), hint=hint))

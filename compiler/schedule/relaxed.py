@@ -3,20 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from fractions import Fraction
 
 from ...ir.plant import Plant
-from ...ir.shop import Closure, Shop
+from ...ir.shop import Downtime, Shop
 from .clock import Clock
-from .ticks import with_clock
-
-
-def pauses(shop: Shop) -> bool:
-    return any(
-        task.pausable and shop.closure(choice.machine, task.crews)
-        for task in shop.tasks
-        for choice in task.choices
-    )
+from .primitives import with_clock
 
 
 def may_pause_on_purpose(shop: Shop) -> bool:
@@ -24,45 +15,31 @@ def may_pause_on_purpose(shop: Shop) -> bool:
 
     Any sliver will do, so the best schedules lie between the ticks, and none of them is the best.
     """
-    if not pauses(shop):
+    if "pauses" not in shop.features:
         return False
-    no_wait = shop.no_blocking and any(bay.buffer is not None for bay in shop.stages)
+    no_wait = shop.no_blocking and "limited buffers" in shop.features
     return shop.no_idle or no_wait or _shares_visits(shop)
 
 
 def _shares_visits(shop: Shop) -> bool:
     for job in shop.jobs if shop.stages else ():
-        machines = [choice.machine for task in job.tasks for choice in shop.tasks[task].choices]
+        machines = [mode.machine for op in job.operations for mode in shop.operations[op].modes]
         if len(set(machines)) < len(machines):
             return True
     return False
 
 
-def rounded_down(plant: Plant, shop: Shop, tick: Fraction) -> Shop:
+def rounded_down(plant: Plant, shop: Shop) -> Shop:
     """Each true schedule gives one of this shop, with every moment rounded down to a tick.
 
     Steps then no longer touch, so the rules that need them to are dropped.
     """
-    low = with_clock(plant, Clock(tick, exact=False, lenient=True))
-    tasks = []
-    for task, routed in zip(low.tasks, shop.tasks, strict=True):
-        machines = {choice.machine for choice in routed.choices}
-        tasks.append(task._replace(choices=tuple(c for c in task.choices if c.machine in machines)))
-    unlimited = tuple(bay._replace(buffer=None) for bay in shop.stages)
-    anchored = pauses(shop) or any(task.fixed is not None for task in tasks)
-    low = replace(
-        shop,
-        tick=tick,
-        exact=False,
-        machines=low.machines,
-        jobs=low.jobs,
-        tasks=tuple(tasks),
-        stages=() if anchored and _shares_visits(shop) else unlimited,
-        crews=low.crews,
-        no_idle=False,
-    )
+    low, pauses = with_clock(plant, shop, Clock(shop.tick, "down")), "pauses" in shop.features
+    unlimited = tuple(stage._replace(buffer=None) for stage in shop.stages)
+    anchored = pauses or "pins" in shop.features
+    low = replace(low, stages=() if anchored and _shares_visits(shop) else unlimited, no_idle=False)
     # A pause has its true length only if closed time begins and ends on ticks.
-    if pauses(shop) and low.closures != with_clock(plant, Clock(tick, exact=False)).closures:
+    if pauses and low.downtimes != with_clock(plant, shop, Clock(shop.tick, "up")).downtimes:
         return _open_after(low, -1)
     return low
 
@@ -75,9 +52,9 @@ def without_late_shifts(shop: Shop, until: int) -> Shop:
 
 
 def _open_after(shop: Shop, moment: int) -> Shop:
-    cut = {closure: Closure(closure.until(moment)) for closure in dict.fromkeys(shop.closures)}
+    cut = {downtime: Downtime(downtime.until(moment)) for downtime in dict.fromkeys(shop.downtimes)}
     return replace(
         shop,
-        machines=tuple(each._replace(closed=cut[each.closed]) for each in shop.machines),
-        crews=tuple(each._replace(closed=cut[each.closed]) for each in shop.crews),
+        machines=tuple(each._replace(downtime=cut[each.downtime]) for each in shop.machines),
+        resources=tuple(each._replace(downtime=cut[each.downtime]) for each in shop.resources),
     )

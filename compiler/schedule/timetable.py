@@ -7,8 +7,17 @@ from collections.abc import Iterable
 from ...ir.answer import Answer, Stop, TimedStep
 from ...ir.plant import Plant
 from ...ir.shop import Busy, Placed, Shop, Timetable
+from ...search.general import Aim
 from ..facts.tools import needed_loading
-from .unround import with_true_durations
+from ..goal import Goal, noise
+from .exact_times import with_true_durations
+
+
+def aim_of(goal: Goal) -> Aim:
+    """The goal for the general search, whose sums are in floating point."""
+    margins = (noise(cap.limit) * (-2 if cap.strict else 0.5) for cap in goal.caps)
+    caps = [(c.weights, c.limit + margin) for c, margin in zip(goal.caps, margins, strict=True)]
+    return Aim(goal.weights, caps)
 
 
 def to_answer(plant: Plant, shop: Shop, timetable: Timetable) -> Answer:
@@ -16,18 +25,22 @@ def to_answer(plant: Plant, shop: Shop, timetable: Timetable) -> Answer:
     machines = [machine.name for machine in shop.machines]
 
     def time(ticks: int) -> float:
-        return int(ticks) * numerator / denominator
+        moment = int(ticks) * numerator / denominator
+        # What rounding down has cut off a whole hour is less than these digits show.
+        return float(f"{moment:.13g}") if shop.rounding == "down" else moment
 
     def stops(spans: Iterable[Busy]) -> list[Stop]:
         ordered = sorted(spans, key=lambda span: (span.start, span.machine))
         return [Stop(machines[machine], time(start), time(end)) for machine, start, end in ordered]
 
     steps = []
-    for at, machine, start, end, leave in sorted(timetable.tasks, key=lambda p: (p.start, p.end)):
-        task = shop.tasks[at]
-        order = shop.jobs[task.job].name
+    for at, machine, start, end, leave in sorted(
+        timetable.operations, key=lambda p: (p.start, p.end)
+    ):
+        op = shop.operations[at]
+        order = shop.jobs[op.job].name
         steps.append(
-            TimedStep(order, task.step, machines[machine], time(start), time(end), time(leave))
+            TimedStep(order, op.step, machines[machine], time(start), time(end), time(leave))
         )
     uses = ((plant.order[step.order].product, step.step, step.machine) for step in steps)
     sequence, cycle_time = timetable.sequence, timetable.cycle_time
@@ -39,7 +52,7 @@ def to_answer(plant: Plant, shop: Shop, timetable: Timetable) -> Answer:
         loading=needed_loading(plant, uses) if shop.tools else (),
         cycle_time=None if cycle_time is None else float(cycle_time * shop.tick),
     )
-    return answer if shop.exact or plant.stages else with_true_durations(plant, answer)
+    return answer if shop.rounding != "up" or plant.stages else with_true_durations(plant, answer)
 
 
 def to_timetable(shop: Shop, answer: Answer) -> Timetable:
@@ -47,7 +60,7 @@ def to_timetable(shop: Shop, answer: Answer) -> Timetable:
     tick = float(shop.tick)
     machine_at = {machine.name: at for at, machine in enumerate(shop.machines)}
     job_at = {job.name: at for at, job in enumerate(shop.jobs)}
-    task_at = {(shop.jobs[task.job].name, task.step): at for at, task in enumerate(shop.tasks)}
+    op_at = {(shop.jobs[op.job].name, op.step): at for at, op in enumerate(shop.operations)}
 
     def ticks(*times: float) -> list[int]:
         return [round(time / tick) for time in times]
@@ -57,7 +70,7 @@ def to_timetable(shop: Shop, answer: Answer) -> Timetable:
 
     return Timetable(
         [
-            Placed(task_at[order, step], machine_at[machine], *ticks(*times))
+            Placed(op_at[order, step], machine_at[machine], *ticks(*times))
             for order, step, machine, *times in answer.steps
         ],
         spans(answer.setups),

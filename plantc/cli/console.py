@@ -72,6 +72,17 @@ def tell(message: str) -> None:
         complain(f"plantc: {printable(message)}\n")
 
 
+def tell_what_is_logged() -> None:
+    """Show the library's log as `tell` does."""
+    import logging
+
+    class Telling(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            tell(record.getMessage())
+
+    logging.getLogger("plantc").handlers = [Telling()]
+
+
 def faults(notes: Iterable[str]) -> None:
     """Those of a result's notes that tell of a discarded answer or proof, even with `--quiet`."""
     from ..compiler.run import FAULT

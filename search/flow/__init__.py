@@ -5,30 +5,29 @@ Nothing here loads Numba until a first answer has been sent.
 
 from __future__ import annotations
 
-from ...ir.shop import Prices, Shop, Timetable
+from ...ir.features import valid_for
+from ...ir.questions import Weights
+from ...ir.shop import Shop, Timetable
 from ...ir.solving import Effort, Link
 from .chain import fits
 from .line import to_line
 from .sequencing import sequence
 
+FEATURES = valid_for(
+    "stages", "lags", "free order", "limited buffers", "setups", "same order", "sequence"
+)
 
-def accepts(shop: Shop, prices: Prices) -> bool:
+
+def accepts(shop: Shop, weights: Weights) -> bool:
     """Is it the makespan of a line with no rules but buffers, transport and setups?"""
-    if [measure for measure, price in prices.items() if price] != ["makespan"] or shop.no_idle:
+    if [measure for measure, price in weights.items() if price] != ["makespan"]:
         return False
-    if any(job.release or job.deadline is not None for job in shop.jobs):
-        return False
-    if any(task.crews or task.tools or task.fixed is not None for task in shop.tasks):
-        return False
-    for machine in shop.machines:
-        if machine.closed or machine.upkeep or (machine.setups and machine.setups.crew.max() >= 0):
-            return False
-    line = to_line(shop)
+    line = to_line(shop) if shop.features <= FEATURES else None
     return line is not None and (shop.sequence is not None or fits(line))
 
 
 def improve(
-    shop: Shop, prices: Prices, start: Timetable | None, effort: Effort, link: Link
+    shop: Shop, weights: Weights, start: Timetable | None, effort: Effort, link: Link
 ) -> Timetable | None:
     """Shorten the makespan. It returns early once no common order can do better.
 
@@ -59,4 +58,4 @@ def warm() -> None:
 
 
 def _makespan(timetable: Timetable) -> int:
-    return max(placed.end for placed in timetable.tasks)
+    return max(placed.end for placed in timetable.operations)

@@ -7,7 +7,7 @@ import itertools
 import numpy as np
 
 from ...ir.shop import FORBIDDEN
-from .line import Line, Whole
+from .line import Changes, Line, Whole
 
 _CELLS = 1_000_000  # pairs of machines times jobs
 
@@ -54,7 +54,7 @@ def _handover(line: Line, stage: int) -> int:
     return int(np.maximum(np.sort(before + travel), np.sort(here + travel)).sum() - travel.sum())
 
 
-def _least_setups(line: Line, matrix: Whole) -> int:
+def _least_setups(line: Line, matrix: Changes) -> int:
     """Kinds that free changes link form a family, which is entered and left at least once."""
     kinds, counts = np.unique(line.kinds, return_counts=True)
     costs = matrix[np.ix_(kinds, kinds)]

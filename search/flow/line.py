@@ -4,17 +4,32 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...ir.shop import FORBIDDEN, Shop
+from ...ir.shop import FORBIDDEN, Setups, Shop
 
 Whole = NDArray[np.int64]
 UNLIMITED = -1
 NEVER = -(2**61)  # earlier than any event
 FEW_IN_CYCLE = 8  # jobs, of which the search tries every order
 _MOST_PLACES = 2**40  # a larger buffer is no different
+
+
+@dataclass(frozen=True, eq=False)
+class Changes:
+    """A machine's setups between two orders, by their kinds. It is indexed as a matrix is."""
+
+    setups: Setups
+    classes: Whole  # by kind
+    groups: Whole
+
+    def __getitem__(self, kinds: tuple[Any, ...]) -> Any:
+        (a, b), table = kinds, self.setups
+        ticks = table.ticks[table.rows[self.classes[a]], table.columns[self.classes[b]]]
+        return ticks * ((self.groups[a] != self.groups[b]) | (self.groups[a] < 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +40,8 @@ class Line:
     times: Whole  # of each visit
     transport: Whole  # into each stage; 0 into the first
     places: Whole  # in the buffer before each stage, or UNLIMITED
-    kinds: Whole
-    setups: tuple[Whole | None, ...]  # by stage, from kind to kind
+    kinds: Whole  # by job: its product
+    setups: tuple[Changes | None, ...]  # by stage
     last: tuple[int | None, ...]  # by stage, the kind that it starts with
     no_blocking: bool = False
 
@@ -62,7 +77,7 @@ class Line:
     @cached_property
     def horizon(self) -> int:
         """A time in which any allowed order passes the line, even one job at a time."""
-        setups = sum(max(0, int(matrix.max())) for matrix in self.setups if matrix is not None)
+        setups = sum(max(0, int(each.setups.ticks.max())) for each in self.setups if each)
         return int(self.times.sum() + self.transport.sum()) + setups * self.jobs
 
     @cached_property
@@ -91,17 +106,17 @@ class Line:
 
 def to_line(shop: Shop) -> Line | None:
     """None unless there are orders, and all take the same machines, one a stage."""
-    if not shop.stages or not shop.tasks or any(len(task.choices) != 1 for task in shop.tasks):
+    if not shop.stages or not shop.operations or any(len(op.modes) != 1 for op in shop.operations):
         return None
-    used = {task.choices[0].machine for task in shop.tasks}
-    stops = [(at, m) for at, bay in enumerate(shop.stages) for m in bay.machines if m in used]
+    used = {op.modes[0].machine for op in shop.operations}
+    stops = [(at, m) for at, stage_ in enumerate(shop.stages) for m in stage_.machines if m in used]
     stages, machines = [at for at, _ in stops], tuple(machine for _, machine in stops)
     if len(set(stages)) != len(used):
         return None
     column = {machine: at for at, machine in enumerate(machines)}
-    cells = tuple(np.array([(t.job, column[t.choices[0].machine]) for t in shop.tasks]).T)
+    cells = tuple(np.array([(t.job, column[t.modes[0].machine]) for t in shop.operations]).T)
     times, visited = np.zeros((2, len(shop.jobs), len(machines)), np.int64)
-    np.add.at(times, cells, [task.choices[0].ticks for task in shop.tasks])
+    np.add.at(times, cells, [op.modes[0].ticks for op in shop.operations])
     visited[cells] = 1
     if not visited.all():
         return None
@@ -109,13 +124,17 @@ def to_line(shop: Shop) -> Line | None:
     transport[:, stages[0]] = 0
     buffers = [None, *(shop.stages[at].buffer for at in stages[1:])]
     stations = [shop.machines[machine] for machine in machines]
+    states = {job.product: shop.operations[job.operations[0]].state for job in shop.jobs}
+    by_kind = [states[product] for product in range(len(states))]
+    by_kind += [station.last or by_kind[0] for station in stations]
+    classes, groups = np.array(by_kind, np.int64).T
     return Line(
         machines,
         times,
         transport[:, stages],
         np.array([UNLIMITED if b is None else min(b, _MOST_PLACES) for b in buffers], np.int64),
-        np.array([job.kind for job in shop.jobs], np.int64),
-        tuple(station.setups.ticks if station.setups else None for station in stations),
-        tuple(station.last for station in stations),
+        np.array([job.product for job in shop.jobs], np.int64),
+        tuple(Changes(s.setups, classes, groups) if s.setups else None for s in stations),
+        tuple(len(states) + at if station.last else None for at, station in enumerate(stations)),
         shop.no_blocking,
     )

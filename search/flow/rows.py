@@ -11,7 +11,8 @@ from typing import cast
 import numba
 import numpy as np
 
-from ..jit import Function, inner
+from ..jit import inner
+from ..records import Function
 from .chain import RIGID, TIGHT, Chain, Times
 from .lanes import LANES, higher, item, load, put, store
 from .line import Whole

@@ -81,7 +81,7 @@ class _Sequencing:
 
             return Worker(line, chain, record, effort, thread).search()
 
-        size = len(self.shop.tasks)
+        size = len(self.shop.operations)
         return drive(work, record.allowed, self.timetable, effort, self.link, size)
 
     def _first_orders(self, chain: Chain | None, start: Timetable | None) -> list[Whole]:
@@ -96,6 +96,8 @@ class _Sequencing:
 
     def _order_of(self, timetable: Timetable) -> Whole:
         """Its sequence, or else the order in which the jobs start."""
-        placed = sorted(timetable.tasks, key=lambda placed: placed.start)
-        jobs = timetable.sequence or dict.fromkeys(self.shop.tasks[p.task].job for p in placed)
+        placed = sorted(timetable.operations, key=lambda placed: placed.start)
+        jobs = timetable.sequence or dict.fromkeys(
+            self.shop.operations[p.operation].job for p in placed
+        )
         return np.array(list(jobs), np.int64)

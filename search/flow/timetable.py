@@ -13,21 +13,21 @@ from .timing import Timing
 
 def to_timetable(shop: Shop, line: Line, timing: Timing) -> Timetable:
     order = timing.order.tolist()
-    tasks = []
+    operations = []
     for job, starts, leaves in zip(
         order, timing.starts.tolist(), timing.leaves.tolist(), strict=True
     ):
         visits: dict[int, list[int]] = {machine: [] for machine in line.machines}
-        for task in shop.jobs[job].tasks:
-            visits[shop.tasks[task].choices[0].machine].append(task)
+        for op in shop.jobs[job].operations:
+            visits[shop.operations[op].modes[0].machine].append(op)
         for (machine, visit), start, leave in zip(visits.items(), starts, leaves, strict=True):
-            for task in visit:
-                end = start + shop.tasks[task].choices[0].ticks
-                stays = task == visit[-1] and machine != line.machines[-1]
-                tasks.append(Placed(task, machine, start, end, leave if stays else end))
+            for op in visit:
+                end = start + shop.operations[op].modes[0].ticks
+                stays = op == visit[-1] and machine != line.machines[-1]
+                operations.append(Placed(op, machine, start, end, leave if stays else end))
                 start = end
     period = None if timing.cycle_time is None else Fraction(timing.cycle_time)
-    return Timetable(tasks, _setups(line, timing), sequence=order, cycle_time=period)
+    return Timetable(operations, _setups(line, timing), sequence=order, cycle_time=period)
 
 
 def _setups(line: Line, timing: Timing) -> list[Busy]:

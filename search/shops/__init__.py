@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from ...ir.shop import Prices, Shop, Timetable
+from ...ir.questions import Weights
+from ...ir.shop import Shop, Timetable
 from ...ir.solving import Effort, Link
 from .rules import accepts
 
@@ -10,7 +11,7 @@ __all__ = ["accepts", "improve"]
 
 
 def improve(
-    shop: Shop, prices: Prices, start: Timetable | None, effort: Effort, link: Link
+    shop: Shop, weights: Weights, start: Timetable | None, effort: Effort, link: Link
 ) -> Timetable | None:
     """The best timetable found for a shop that `accepts` takes. It is no worse than `start`."""
     from .run import run

@@ -51,7 +51,7 @@ def to_graph(network: Network) -> Graph:
 
 @inner
 def setup(setups: Records, sheet: int, before: Record, after: Record) -> int:
-    if setups.shape[1] == 0 or after.job < 0 or after.job == before.job:
+    if setups.shape[1] == 0 or after.job < 0 or after.group == before.group:
         return 0
     ticks: int = setups[sheet, before.kind, after.kind]
     return ticks

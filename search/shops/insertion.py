@@ -29,6 +29,7 @@ _CELL = np.dtype(
         ("first_option", np.uint32),
         ("options_end", np.uint32),  # 0 where the job skips the stage
         ("kind", np.uint32),
+        ("group", np.int64),
         ("lag", np.int64),  # after it
     ]
 )
@@ -37,7 +38,7 @@ _CELL = np.dtype(
 class _Line(NamedTuple):
     cells: Records  # by stage and job
     releases: Times
-    first_kinds: Indexes  # by machine
+    anchors: Records  # by machine
     options: Records
     setups: Times
     sheets: Indexes
@@ -50,6 +51,7 @@ class _Desk(NamedTuple):
     ready: Times  # by place in the queue
     free: Times  # by machine
     kinds: Indexes
+    groups: Times
     solution: Solution
 
 
@@ -75,6 +77,7 @@ class Insertion:
             np.zeros(count, np.int64),
             np.zeros(machines, np.int64),
             np.zeros(machines, np.uint32),
+            np.zeros(machines, np.int64),
             Solution(*np.zeros((2, network.size), np.uint32)),
         )
         orders = [_johnson(network, stage_of, jobs)] + ([jobs[start.order]] if start else [])
@@ -108,14 +111,14 @@ def _to_line(network: Network, stage_of: Times, jobs: Times, backward: bool) -> 
     operations = network.operations[: network.size]
     cells = np.zeros((stage_of.max() + 1, jobs[-1] + 1), _CELL)
     cells["operation"][stage_of, jobs] = np.arange(network.size)
-    for field in ("first_option", "options_end", "kind"):
+    for field in ("first_option", "options_end", "kind", "group"):
         cells[field][stage_of, jobs] = operations[field]
     lags = operations["lag"] if backward else network.operations["lag"][operations["job_after"]]
     cells["lag"][stage_of, jobs] = lags
     return _Line(
         cells[::-1].copy() if backward else cells,
         operations["lag"][places(network) == 0] * (not backward),
-        network.operations["kind"][network.size :].copy(),
+        network.operations[network.size :],
         network.options,
         network.setups,
         network.sheets,
@@ -188,7 +191,8 @@ def _decode(line: _Line, desk: _Desk, sequence: Indexes) -> int:
     """Write the solution to the desk, and return its makespan."""
     queue, ready, free = desk.queue, desk.ready, desk.free
     for machine in range(len(free)):
-        free[machine], desk.kinds[machine] = 0, line.first_kinds[machine]
+        anchor = line.anchors[machine]
+        free[machine], desk.kinds[machine], desk.groups[machine] = 0, anchor.kind, anchor.group
     for place in range(len(sequence)):
         queue[place], ready[place] = sequence[place], line.releases[sequence[place]]
     rank = 0
@@ -201,13 +205,14 @@ def _decode(line: _Line, desk: _Desk, sequence: Indexes) -> int:
                 for option in range(np.int64(cell.first_option), cell.options_end):
                     machine = line.options[option].machine
                     start = free[machine]
-                    if line.setups.shape[1]:
+                    if line.setups.shape[1] and desk.groups[machine] != cell.group:
                         start += line.setups[line.sheets[machine], desk.kinds[machine], cell.kind]
                     finish = max(start, moment) + line.options[option].time
                     chosen = option if finish < end else chosen
                     end = min(end, finish)
                 machine = line.options[chosen].machine
                 free[machine], desk.kinds[machine], moment = end, cell.kind, end + cell.lag
+                desk.groups[machine] = cell.group
                 desk.solution.order[rank] = cell.operation
                 desk.solution.options[cell.operation] = chosen
                 rank += 1

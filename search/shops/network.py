@@ -19,7 +19,8 @@ Record = Any
 OPERATION = np.dtype(
     [
         ("job", np.int32),  # -1 for an anchor
-        ("kind", np.uint32),
+        ("kind", np.uint32),  # its setup class
+        ("group", np.int64),
         ("job_before", np.uint32),
         ("job_after", np.uint32),
         ("lag", np.int64),  # transport after `job_before`, or the release
@@ -64,13 +65,14 @@ def to_network(shop: Shop, routes: Sequence[Sequence[Visit]]) -> Network:
             transport = job.transport[visit.stage] if job.transport and visit.stage else 0
             chain = size if first else len(rows) - 1, size if last else len(rows) + 1
             span = len(options), len(options) + len(visit.ticks)
-            rows.append((number, job.kind, *chain, job.release if first else transport, *span))
+            state = shop.operations[visit.operations[0]].state
+            rows.append((number, *state, *chain, job.release if first else transport, *span))
             options += sorted(visit.ticks.items(), key=lambda option: option[::-1])
     forbidden = never(shop)
     setups, sheets = _sheets(shop, forbidden)
     blank = max(0, setups.shape[1] - 1)
     for machine in shop.machines:
-        rows.append((-1, blank if machine.last is None else machine.last, size, size, 0, 0, 0))
+        rows.append((-1, *(machine.last or (blank, 0)), size, size, 0, 0, 0))
     operations = np.array(rows, OPERATION)
     return Network(size, operations, np.array(options, OPTION), setups, sheets, forbidden)
 
@@ -78,10 +80,11 @@ def to_network(shop: Shop, routes: Sequence[Sequence[Visit]]) -> Network:
 def _sheets(shop: Shop, forbidden: int) -> tuple[Times, Indexes]:
     """The last sheet, and the last kind on each sheet, need no setup."""
     matrices = [setups for setups in distinct_setups(shop) if setups.ticks.any()]
-    kinds = len(matrices[0].ticks) + 1 if matrices else 0
+    kinds = len(matrices[0].rows) + 1 if matrices else 0
     table = np.zeros((len(matrices) + 1, kinds, kinds), np.int64)
     for sheet, setups in zip(table, matrices, strict=False):
-        sheet[:-1, :-1] = np.where(setups.ticks == FORBIDDEN, forbidden, setups.ticks)
+        ticks = setups.ticks[np.ix_(setups.rows, setups.columns)]
+        sheet[:-1, :-1] = np.where(ticks == FORBIDDEN, forbidden, ticks)
     numbers = {id(setups): number for number, setups in enumerate(matrices)}
     sheets = [numbers.get(id(machine.setups), len(matrices)) for machine in shop.machines]
     return table, np.array(sheets, np.uint32)

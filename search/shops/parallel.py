@@ -94,8 +94,11 @@ def _to_machines(network: Network, solution: Solution) -> _Machines:
         counts[machine], loads[machine] = here.sum(), chosen["time"][here].sum()
         row[1 : counts[machine] + 1] = solution.order[here]
         if network.setups.size:
-            kinds = operations["kind"][row[: counts[machine] + 1]]
-            loads[machine] += network.setups[network.sheets[machine], kinds[:-1], kinds[1:]].sum()
+            kinds, groups = (
+                operations[key][row[: counts[machine] + 1]] for key in ("kind", "group")
+            )
+            setups = network.setups[network.sheets[machine], kinds[:-1], kinds[1:]]
+            loads[machine] += setups[groups[:-1] != groups[1:]].sum()
     return _Machines(
         rows, counts, loads, option_of, operations, options, network.setups, network.sheets
     )

@@ -46,8 +46,8 @@ def run(shop: Shop, start: Timetable | None, effort: Effort, link: Link) -> Time
                 yield from elite.descend(tabu)
 
     to_message = partial(to_timetable, shop, network, all_visits)
-    return drive(search, best, to_message, effort, link, len(shop.tasks)) or start
+    return drive(search, best, to_message, effort, link, len(shop.operations)) or start
 
 
 def _makespan(timetable: Timetable) -> int:
-    return max(placed.end for placed in timetable.tasks)
+    return max(placed.end for placed in timetable.operations)

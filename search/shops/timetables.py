@@ -13,13 +13,13 @@ from .rules import Visit
 
 def to_solution(network: Network, visits: Sequence[Visit], timetable: Timetable) -> Solution:
     """The same machines and sequences. Nothing starts later in it than in the timetable."""
-    operation_of = {visit.tasks[0]: number for number, visit in enumerate(visits)}
+    operation_of = {visit.operations[0]: number for number, visit in enumerate(visits)}
     machines = network.options["machine"].tolist()
     first_options = network.operations["first_option"].tolist()
     options = np.zeros(network.size, np.uint32)
     slots = []
-    for placed in sorted(timetable.tasks, key=lambda placed: (placed.start, placed.end)):
-        if (number := operation_of.get(placed.task)) is not None:
+    for placed in sorted(timetable.operations, key=lambda placed: (placed.start, placed.end)):
+        if (number := operation_of.get(placed.operation)) is not None:
             options[number] = machines.index(placed.machine, first_options[number])
             slots.append(number)
     # Steps of no length may be listed against their job's order: fill its slots in that order.
@@ -36,20 +36,20 @@ def to_timetable(
     machines = network.options["machine"][solution.options].tolist()
     ends = [0] * len(rows)
     latest = list(range(network.size, len(rows)))
-    tasks, setups = [], []
+    operations, setups = [], []
     for number in solution.order.tolist():
-        job, kind, job_before, _, lag, *_ = rows[number]
+        _, kind, group, job_before, _, lag, *_ = rows[number]
         machine = machines[number]
         free = ends[latest[machine]]
-        other_job, other_kind, *_ = rows[latest[machine]]
-        if network.setups.size and other_job != job:
+        _, other_kind, other_group, *_ = rows[latest[machine]]
+        if network.setups.size and other_group != group:
             if setup := int(network.setups[network.sheets[machine], other_kind, kind]):
                 setups.append(Busy(machine, free, free + setup))
             free += setup
         start = max(free, ends[job_before] + lag)
-        for task in visits[number].tasks:
-            end = start + next(c.ticks for c in shop.tasks[task].choices if c.machine == machine)
-            tasks.append(Placed(task, machine, start, end, end))
+        for op in visits[number].operations:
+            end = start + next(c.ticks for c in shop.operations[op].modes if c.machine == machine)
+            operations.append(Placed(op, machine, start, end, end))
             start = end
         ends[number], latest[machine] = start, number
-    return Timetable(tasks, setups)
+    return Timetable(operations, setups)

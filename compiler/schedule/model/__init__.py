@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+
 from ....ir.constraint import ConstraintBuilder, ConstraintModel
 from ....ir.shop import Shop
 from ...goal import Goal
 from . import machines, measures, ordering, routes, sequences, stages, steps
 from .variables import Scope, Variables
 
+EARLINESS = {measures.total_start.__name__: Fraction(1)}  # as an objective
 FAMILIES = (
     routes.choose_machines,
     routes.load_tools,

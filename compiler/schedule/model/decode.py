@@ -27,20 +27,20 @@ def decode(model: Variables, values: Sequence[int]) -> Timetable:
     last_of = {stay.job: stay for stay in stays}
     # Only among steps of zero length does this say more than their times.
     stays.sort(key=lambda stay: (position.get(stay.job, 0), turn.get(stay, 0)))
-    tasks = []
+    operations = []
     for stay in stays:
         times = sorted(
-            (model.timings[task].start.value(values), model.timings[task].end.value(values), task)
-            for task in stay.tasks
-            if machines[task] in stay.on
+            (model.timings[op].start.value(values), model.timings[op].end.value(values), op)
+            for op in stay.operations
+            if machines[op] in stay.on
         )
-        for start, end, task in times:
-            held = task == times[-1][2] and stay is not last_of[stay.job]
+        for start, end, op in times:
+            held = op == times[-1][2] and stay is not last_of[stay.job]
             leave = stay.leave.value(values) if held else end
-            tasks.append(Placed(task, machines[task], start, end, leave))
+            operations.append(Placed(op, machines[op], start, end, leave))
     maintenance = list(_maintenance(model, values))
     setups = list(_setups(model, values, tours))
-    return Timetable(tasks, setups, maintenance, sequence)
+    return Timetable(operations, setups, maintenance, sequence)
 
 
 def _tour(ways: Sequence[Succession], values: Sequence[int]) -> Iterator[Succession]:
@@ -58,19 +58,19 @@ def _sequence(model: Variables, values: Sequence[int], machines: Sequence[int]) 
         return None if shop.sequence is None else list(shop.sequence)
     keys = {job: rank.value(values) for job, rank in model.ranks.items()}
     pacer = pacing_machine(model)
-    for task, timing, machine in zip(shop.tasks, model.timings, machines, strict=True):
+    for op, timing, machine in zip(shop.operations, model.timings, machines, strict=True):
         if machine == pacer and (timing.end - timing.start).value(values):
-            keys[task.job] = timing.start.value(values)
+            keys[op.job] = timing.start.value(values)
     return sorted(keys, key=keys.__getitem__)
 
 
 def _maintenance(model: Variables, values: Sequence[int]) -> Iterator[Busy]:
     for machine, _, interval in model.maintenance:
-        upkeep = model.shop.machines[machine].upkeep
-        if upkeep and _holds(interval.present, values):
+        maintenance = model.shop.machines[machine].maintenance
+        if maintenance and _holds(interval.present, values):
             start, end = interval.start.value(values), interval.end.value(values)
-            starts = range(start, end, upkeep.ticks) if upkeep.ticks else (start,)
-            yield from (Busy(machine, each, each + upkeep.ticks) for each in starts)
+            starts = range(start, end, maintenance.ticks) if maintenance.ticks else (start,)
+            yield from (Busy(machine, each, each + maintenance.ticks) for each in starts)
 
 
 def _setups(

@@ -21,15 +21,15 @@ class _Start(dict[int, float]):
 
 def encode(model: Variables, timetable: Timetable) -> dict[int, float]:
     start = _Start()
-    rows = {placed.task: (at, placed) for at, placed in enumerate(timetable.tasks)}
-    for task, (_, placed) in rows.items():
-        start.put(model.timings[task].start, placed.start)
-        start.put(model.timings[task].end, placed.end)
-        for machine, lit in model.on[task].items():
+    rows = {placed.operation: (at, placed) for at, placed in enumerate(timetable.operations)}
+    for op, (_, placed) in rows.items():
+        start.put(model.timings[op].start, placed.start)
+        start.put(model.timings[op].end, placed.end)
+        for machine, lit in model.on[op].items():
             start.put(lit, machine == placed.machine)
     turns: dict[int, list[tuple[int, int, int, Stay]]] = defaultdict(list)
     for stay in model.stays:
-        here = [rows[task] for task in stay.tasks if rows[task][1].machine in stay.on]
+        here = [rows[op] for op in stay.operations if rows[op][1].machine in stay.on]
         start.put(stay.present, bool(here))
         for machine, lit in stay.on.items():
             start.put(lit, bool(here) and machine == here[0][1].machine)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ....ir.constraint import Interval, Labels, Rule
 from ....ir.expression import Term, total
-from ....ir.shop import Closure
+from ....ir.shop import Downtime
 from .variables import Stay, Variables
 
 
@@ -19,7 +19,7 @@ def occupy_machines(model: Variables) -> None:
         if model.width(machine) > 1:
             pool.cumulative(labels, held, model.width(machine))
         # Where all of it avoids the machine's closed time, that constraint says this too.
-        elif not set(held) <= set(model.unbroken[machine, model.shop.machines[machine].closed]):
+        elif not set(held) <= set(model.unbroken[machine, model.shop.machines[machine].downtime]):
             rule.no_overlap(labels, held)
 
 
@@ -31,15 +31,15 @@ def occupation(model: Variables, stay: Stay, machine: int) -> Interval:
 
 
 def _occupation(model: Variables, stay: Stay, machine: int) -> Interval:
-    runs = [model.timings[task].intervals.get(machine) for task in stay.tasks]
+    runs = [model.timings[op].intervals.get(machine) for op in stay.operations]
     if len(runs) == 1 and runs[0] and stay.leave is stay.end:
         return runs[0]
     lit = stay.on[machine]
     # The steps that are here whenever the stay is: those with no other stage to go to.
     least = sum(
         model.range_of(run.size)[0]
-        for task, run in zip(stay.tasks, runs, strict=True)
-        if run and (len(runs) == 1 or model.on[task].keys() <= stay.on.keys())
+        for op, run in zip(stay.operations, runs, strict=True)
+        if run and (len(runs) == 1 or model.on[op].keys() <= stay.on.keys())
     )
     labels = (*stay.labels, model.machine_name(machine))
     most = max(model.range_of(stay.leave - stay.start)[1], least)
@@ -67,35 +67,35 @@ def work_without_a_break(model: Variables) -> None:
 
 def time_worked(model: Variables, machine: int) -> Term:
     """The length of the machine's steps, with their pauses."""
-    tasks = (task for stay in model.stays_on[machine] for task in stay.tasks)
-    runs = (model.timings[task].intervals.get(machine) for task in tasks)
+    operations = (op for stay in model.stays_on[machine] for op in stay.operations)
+    runs = (model.timings[op].intervals.get(machine) for op in operations)
     return total(model.length_if_present(run) for run in runs if run)
 
 
 def avoid_closed_time(model: Variables) -> None:
     rule = model.builder.rule("open_time", "Nothing runs in downtime or closed time.")
-    fixed: dict[Closure, list[Interval]] = {}
-    for (machine, closure), intervals in model.unbroken.items():
+    fixed: dict[Downtime, list[Interval]] = {}
+    for (machine, downtime), intervals in model.unbroken.items():
         if not intervals:
             continue
         name = model.machine_name(machine)
-        if closure not in fixed:
-            fixed[closure] = [
+        if downtime not in fixed:
+            fixed[downtime] = [
                 model.builder.interval("closed", (name, str(number)), begin, end - begin, end)
-                for number, (begin, end) in enumerate(model.closed(closure), 1)
+                for number, (begin, end) in enumerate(model.closed(downtime), 1)
             ]
         if model.width(machine) == 1:
-            rule.no_overlap((name,), [*intervals, *fixed[closure]])
+            rule.no_overlap((name,), [*intervals, *fixed[downtime]])
         else:
             for interval in intervals:
-                rule.no_overlap(interval.labels, [interval, *fixed[closure]])
+                rule.no_overlap(interval.labels, [interval, *fixed[downtime]])
 
 
 def share_crews(model: Variables) -> None:
     rule = model.builder.rule("crew", "A crew is in no more places than it has members.")
-    for at in sorted(model.crewed):
-        crew = model.shop.crews[at]
-        _share(model, rule, (crew.name,), model.crewed[at], crew.size)
+    for at, intervals in sorted(model.demands.items()):
+        if (crew := model.shop.resources[at]).job is None:
+            _share(model, rule, (crew.name,), intervals, crew.capacity)
 
 
 def _share(

@@ -18,8 +18,10 @@ _COST_STEPS = 10**12  # finer costs are rounded down, which keeps bounds true
 def _completions(model: Variables) -> Iterator[tuple[int, Job, list[Expr]]]:
     """Each job with the ends of the steps that no other follows."""
     for at, job in enumerate(model.shop.jobs):
-        followed = {before for task in job.tasks for before in model.shop.tasks[task].after}
-        ends = [model.timings[task].end for task in job.tasks if task not in followed]
+        followed = {
+            before for op in job.operations for before in model.shop.operations[op].predecessors
+        }
+        ends = [model.timings[op].end for op in job.operations if op not in followed]
         yield at, job, ends or [expr(job.release)]
 
 
@@ -109,9 +111,9 @@ def setup_time(model: Variables) -> Scaled:
 
 def cost(model: Variables) -> Scaled:
     parts = [
-        (choice.cost, count(on[choice.machine]))
-        for task, on in zip(model.shop.tasks, model.on, strict=True)
-        for choice in task.choices
+        (mode.cost, count(on[mode.machine]))
+        for op, on in zip(model.shop.operations, model.on, strict=True)
+        for mode in op.modes
     ]
     most = sum(price for price, _ in parts)
     if most / common_unit(price for price, _ in parts) > _COST_STEPS:
@@ -125,12 +127,12 @@ def occupancy(model: Variables) -> Scaled:
     tick = int(model.shop.tick)
     rule = model.builder.rule("slots", "A step fills the time slots from its start on.")
     parts = []
-    for at, task in enumerate(model.shop.tasks):
-        start, labels = model.timings[at].start, model.task_labels(at)
-        lengths = {choice.machine: choice.ticks * tick for choice in task.choices}
+    for at, op in enumerate(model.shop.operations):
+        start, labels = model.timings[at].start, model.labels(at)
+        lengths = {mode.machine: mode.ticks * tick for mode in op.modes}
         slots = {m: start * (tick * t) + t * (t + 1) // 2 for m, t in lengths.items()}
         if len(set(lengths.values())) == 1:
-            parts.append(slots[task.choices[0].machine])
+            parts.append(slots[op.modes[0].machine])
             continue
         edges = [edge for each in slots.values() for edge in model.range_of(each)]
         parts.append(model.builder.integer("occupancy", labels, min(edges), max(edges)))
@@ -138,6 +140,11 @@ def occupancy(model: Variables) -> Scaled:
             named = (*labels, model.machine_name(machine))
             rule.row(named, parts[-1] >= each, model.on[at][machine])
     return Scaled(total(parts))
+
+
+def total_start(model: Variables) -> Scaled:
+    """No measure of the language. It is least where nothing can be shifted left."""
+    return Scaled(total(timing.start for timing in model.timings))
 
 
 MEASURES: Mapping[str, Callable[[Variables], Scaled]] = {
@@ -152,5 +159,6 @@ MEASURES: Mapping[str, Callable[[Variables], Scaled]] = {
         setup_time,
         cost,
         occupancy,
+        total_start,
     )
 }

@@ -1,4 +1,4 @@
-"""Orders that are given or shared: `sequence`, `same order`, a neighbourhood's, and twins'."""
+"""Orders that are given or shared: `sequence`, `same order`, and twins'."""
 
 from __future__ import annotations
 
@@ -10,21 +10,11 @@ from .variables import Stay, Variables
 
 
 def given_positions(model: Variables) -> Mapping[int, int]:
-    """The jobs whose place in the common order is known."""
-    return {job: at for at, job in enumerate(model.shop.sequence or model.scope.kept_jobs)}
-
-
-def kept_on(model: Variables, machine: int) -> list[Stay]:
-    ranks = ((model.rank(stay), stay) for stay in model.stays_on[machine])
-    kept = {rank: stay for rank, stay in ranks if rank is not None}
-    return [kept[rank] for rank in sorted(kept)]
+    """The jobs and their places, if the sequence is given."""
+    return {job: at for at, job in enumerate(model.shop.sequence or ())}
 
 
 def keep_given_order(model: Variables) -> None:
-    rule = model.builder.rule("kept_order", "These keep their order on their machine.")
-    for machine in model.stays_on:
-        for first, second in pairwise(kept_on(model, machine)):
-            rule.row((*first.labels, *second.labels), second.start >= first.leave)
     if model.shop.sequence is None:
         return
     rule = model.builder.rule("sequence", "Each machine follows the given sequence.")
@@ -57,10 +47,9 @@ def common_order(model: Variables) -> None:
     if not model.shop.same_order or model.shop.sequence is not None:
         return
     rule = model.builder.rule("same_order", "Each machine follows the one common order.")
-    given = given_positions(model)
     for machine, stays in model.stays_on.items():
         for a, b in combinations(stays, 2):
-            if a.job != b.job and not (a.job in given and b.job in given):
+            if a.job != b.job:
                 labels = (*a.labels, *b.labels, model.machine_name(machine))
                 lit = precedes(model, a.job, b.job)
                 rule.row(labels, b.start >= a.leave, lit, a.on[machine], b.on[machine])
@@ -73,9 +62,9 @@ def pacing_machine(model: Variables) -> int | None:
     """One on which every order spends time. Its own order is then the common one."""
     shop = model.shop
     served: dict[int, set[int]] = {}
-    for task in shop.tasks:
-        if len(task.choices) == 1 and task.choices[0].ticks:
-            served.setdefault(task.choices[0].machine, set()).add(task.job)
+    for op in shop.operations:
+        if len(op.modes) == 1 and op.modes[0].ticks:
+            served.setdefault(op.modes[0].machine, set()).add(op.job)
     return next((m for m, jobs in served.items() if len(jobs) == len(shop.jobs)), None)
 
 
@@ -85,8 +74,6 @@ def _rank_jobs(model: Variables) -> None:
     ranks = model.ranks
     for at, job in enumerate(jobs):
         ranks[at] = model.builder.integer("rank", (job.name,), 1, len(jobs))
-    for first, second in pairwise(given_positions(model)):
-        rule.row((jobs[first].name, jobs[second].name), ranks[second] >= ranks[first] + 1)
     for (first, second), lit in model.before.items():
         labels = jobs[first].name, jobs[second].name
         rule.row(labels, ranks[second] >= ranks[first] + 1, lit)
@@ -97,5 +84,5 @@ def rank_twins(model: Variables) -> None:
     rule = model.builder.rule("twins", "Of two equal orders, the one listed first begins first.")
     for twins in model.scope.twins:
         for first, second in pairwise(model.shop.jobs[job] for job in twins):
-            starts = (model.timings[job.tasks[0]].start for job in (first, second))
+            starts = (model.timings[job.operations[0]].start for job in (first, second))
             rule.row((first.name, second.name), next(starts) <= next(starts))

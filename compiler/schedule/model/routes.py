@@ -12,13 +12,13 @@ from .variables import Maybe, Variables, Visit, count
 
 def choose_machines(model: Variables) -> None:
     rule = model.builder.rule("one_machine", "Each step runs on one of its machines.")
-    for at, task in enumerate(model.shop.tasks):
-        labels = model.task_labels(at)
-        on: dict[int, Maybe] = {task.choices[0].machine: None}
-        if len(task.choices) > 1:
-            for choice in task.choices:
-                name = model.machine_name(choice.machine)
-                on[choice.machine] = model.builder.boolean("on", (*labels, name))
+    for at, op in enumerate(model.shop.operations):
+        labels = model.labels(at)
+        on: dict[int, Maybe] = {op.modes[0].machine: None}
+        if len(op.modes) > 1:
+            for mode in op.modes:
+                name = model.machine_name(mode.machine)
+                on[mode.machine] = model.builder.boolean("on", (*labels, name))
             rule.row(labels, total(map(count, on.values())).equals(1))
         model.on.append(on)
 
@@ -27,10 +27,9 @@ def load_tools(model: Variables) -> None:
     shop = model.shop
     needs = [
         (at, machine, tool)
-        for at, task in enumerate(shop.tasks)
-        for tool in task.tools
+        for at, op in enumerate(shop.operations)
         for machine in model.on[at]
-        if shop.machines[machine].magazine is not None or shop.tools[tool].copies is not None
+        for tool in shop.scarce_tools(op, machine)
     ]
     loaded = choose_loading(
         model.builder,
@@ -41,7 +40,7 @@ def load_tools(model: Variables) -> None:
     )
     rule = model.builder.rule("tooled", "A step runs only where its tools are loaded.")
     for at, machine, tool in needs:
-        labels = (*model.task_labels(at), shop.machines[machine].name, shop.tools[tool].name)
+        labels = (*model.labels(at), shop.machines[machine].name, shop.tools[tool].name)
         rule.row(labels, count(model.on[at][machine]) <= loaded[machine, tool])
 
 
@@ -51,17 +50,17 @@ def choose_visits(model: Variables) -> None:
         return
     for at, job in enumerate(shop.jobs):
         candidates: dict[int, list[int]] = defaultdict(list)
-        for task in job.tasks:
-            for stage in _stages(model, task):
-                candidates[stage].append(task)
-            _flow_one_way(model, task)
+        for op in job.operations:
+            for stage in _stages(model, op):
+                candidates[stage].append(op)
+            _flow_one_way(model, op)
         model.visits.append([_visit(model, at, s, candidates[s]) for s in sorted(candidates)])
 
 
 def largest_load(model: Variables) -> Expr:
     loads: dict[int, list[Expr]] = defaultdict(list)
-    for task, on in zip(model.shop.tasks, model.on, strict=True):
-        for machine, ticks, _ in task.choices:
+    for op, on in zip(model.shop.operations, model.on, strict=True):
+        for machine, ticks, _ in op.modes:
             loads[machine].append(count(on[machine]) * ticks)
     most = max((model.range_of(total(load))[1] for load in loads.values()), default=0)
     largest = model.builder.integer("bottleneck", (), 0, most)
@@ -77,50 +76,50 @@ def _stage(model: Variables, machine: int) -> int:
     return stage
 
 
-def _stages(model: Variables, task: int) -> list[int]:
-    return sorted({_stage(model, machine) for machine in model.on[task]})
+def _stages(model: Variables, op: int) -> list[int]:
+    return sorted({_stage(model, machine) for machine in model.on[op]})
 
 
-def _flow_one_way(model: Variables, task: int) -> None:
+def _flow_one_way(model: Variables, op: int) -> None:
     def reached(at: int, stage: int) -> Expr:
         return total(count(lit) for m, lit in model.on[at].items() if _stage(model, m) >= stage)
 
     rule = model.builder.rule("one_way", "No step is in an earlier stage than one before it.")
-    first = _stages(model, task)[0]
-    for before in model.shop.tasks[task].after:
+    first = _stages(model, op)[0]
+    for before in model.shop.operations[op].predecessors:
         for stage in _stages(model, before):
             if stage > first:
-                names = model.shop.tasks[before].step, model.shop.stages[stage].name
-                labels = (*model.task_labels(task), *names)
-                rule.row(labels, reached(before, stage) <= reached(task, stage))
+                names = model.shop.operations[before].step, model.shop.stages[stage].name
+                labels = (*model.labels(op), *names)
+                rule.row(labels, reached(before, stage) <= reached(op, stage))
 
 
-def _visit(model: Variables, job: int, stage: int, tasks: Sequence[int]) -> Visit:
+def _visit(model: Variables, job: int, stage: int, operations: Sequence[int]) -> Visit:
     builder = model.builder
     labels = model.shop.jobs[job].name, model.shop.stages[stage].name
     options = {
-        task: {m: lit for m, lit in model.on[task].items() if _stage(model, m) == stage}
-        for task in tasks
+        op: {m: lit for m, lit in model.on[op].items() if _stage(model, m) == stage}
+        for op in operations
     }
     rule = builder.rule("visit", "An order uses one machine in a stage that it visits.")
     # A step that must be done here decides the machine.
-    certain = [task for task in tasks if len(options[task]) == len(model.on[task])]
-    if certain or len(tasks) == 1:
-        leader = min(certain or tasks, key=lambda task: len(options[task]))
+    certain = [op for op in operations if len(options[op]) == len(model.on[op])]
+    if certain or len(operations) == 1:
+        leader = min(certain or operations, key=lambda op: len(options[op]))
         on = options[leader]
     else:
         leader, on = None, {}
-        for machine in sorted({machine for task in tasks for machine in options[task]}):
+        for machine in sorted({machine for op in operations for machine in options[op]}):
             named = (*labels, model.machine_name(machine))
             on[machine] = builder.boolean("visits_on", named)
             users = (count(each[machine]) for each in options.values() if machine in each)
             rule.row(named, count(on[machine]) <= total(users))
-    for task in tasks:
-        for machine, lit in options[task].items() if task != leader else ():
-            step = (*model.task_labels(task), model.machine_name(machine))
+    for op in operations:
+        for machine, lit in options[op].items() if op != leader else ():
+            step = (*model.labels(op), model.machine_name(machine))
             rule.row(step, count(lit) <= (count(on[machine]) if machine in on else 0))
     present = None
     if not certain:
         present = builder.boolean("visits", labels)
         rule.row(labels, total(map(count, on.values())).equals(present))
-    return Visit(job, stage, tasks, on, present)
+    return Visit(job, stage, operations, on, present)

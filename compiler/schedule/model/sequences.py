@@ -6,54 +6,45 @@ Each stay may have a maintenance before it. More than one in a gap helps only to
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
 
 from ....ir.constraint import Arc, Interval
 from ....ir.expression import Expr, Lit, expr, total
-from ....ir.shop import FORBIDDEN, NO_CREW, Upkeep
+from ....ir.shop import FORBIDDEN, NO_CREW, Maintenance
 from .machines import occupation
-from .ordering import given_positions, kept_on, precedes
+from .ordering import given_positions, precedes
 from .variables import Preparation, Stay, Succession, Variables, count
 
 
 def sequence_machines(model: Variables) -> None:
     for machine, stays in model.stays_on.items():
-        station = model.shop.machines[machine]
-        if not (station.upkeep or station.setups):
+        facts = model.shop.machines[machine]
+        if not (facts.maintenance or facts.setups):
             continue
         successions = model.successions[machine] = _tour(model, machine, stays)
         into: dict[Stay, list[Succession]] = defaultdict(list)
         for succession in successions:
             into[succession.second].append(succession)
         services: dict[Stay, Interval] = {}
-        if station.upkeep:
-            services = _maintain(model, machine, station.upkeep, into)
+        if facts.maintenance:
+            services = _maintain(model, machine, facts.maintenance, into)
         for stay, ways in into.items():
             _set_up(model, machine, stay, ways, services.get(stay))
 
 
 def _pairs(model: Variables, machine: int) -> Iterator[tuple[Stay | None, Stay | None]]:
     """The stays that may be neighbours. None is the machine's beginning or end."""
-    stays, tasks = model.stays_on[machine], model.shop.tasks
-    kept: list[Stay | None] = [None, *kept_on(model, machine), None]
-    if len(kept) > 2:
-        yield from pairwise(kept)
+    stays, operations = model.stays_on[machine], model.shop.operations
     given = given_positions(model)
-    free = [stay for stay in stays if model.rank(stay) is None]
-    ranks = [model.rank(stay) or 0 for stay in kept if stay]
-    reach = model.scope.reach
-    for one in free:
-        gap = bisect_left(ranks, model.scope.freed.get(one.tasks[0], 0))
-        for before, after in pairwise(kept[max(gap - reach, 0) : gap + reach + 2]):
-            yield from ((before, one), (one, after))
-        for other in free:
+    for one in stays:
+        yield from ((None, one), (one, None))
+        followed = operations[one.operations[0]].predecessors
+        for other in stays:
             if one.job == other.job:
-                possible = one is not other and other.tasks[0] not in tasks[one.tasks[0]].after
+                possible = one is not other and other.operations[0] not in followed
             else:
-                possible = given.get(one.job, -1) < given.get(other.job, len(given))
+                possible = not given or given[one.job] < given[other.job]
             if possible:
                 yield one, other
 
@@ -65,7 +56,6 @@ def _tour(model: Variables, machine: int, stays: Sequence[Stay]) -> list[Success
     if len(arcs) == len(stays):
         arcs.append(Arc(0, 0, builder.boolean("unused", (name,))))
     successions = []
-    given = given_positions(model)
     for first, second in _pairs(model, machine):
         if second is None:
             assert first
@@ -76,25 +66,21 @@ def _tour(model: Variables, machine: int, stays: Sequence[Stay]) -> list[Success
         chosen = builder.boolean("next" if first else "first", labels)
         arcs.append(Arc(node[first], node[second], chosen))
         successions.append(Succession(first, second, chosen, setup, crew))
-        if model.shop.same_order and first and first.job != second.job:
+        if model.shop.same_order and not model.shop.sequence and first and first.job != second.job:
             # Times alone do not order steps of zero length.
             rule = builder.rule("next_in_order", "Neighbours stand in the common order.")
-            if first.job not in given or second.job not in given:
-                rule.row(labels, expr(chosen) <= precedes(model, first.job, second.job))
-            elif given[first.job] > given[second.job]:
-                rule.row(labels, expr(chosen) <= 0)
+            rule.row(labels, expr(chosen) <= precedes(model, first.job, second.job))
     rule = builder.rule("tour", "The work on a machine forms one sequence.")
     rule.circuit((name,), arcs, [occupation(model, stay, machine) for stay in stays])
     return successions
 
 
 def _change(model: Variables, machine: int, first: Stay | None, second: Stay) -> tuple[int, int]:
-    station, jobs = model.shop.machines[machine], model.shop.jobs
-    source = jobs[first.job].kind if first else station.last
-    if not station.setups or source is None or (first and first.job == second.job):
+    facts, operations = model.shop.machines[machine], model.shop.operations
+    source = operations[first.operations[0]].state if first else facts.last
+    if not facts.setups or source is None:
         return 0, NO_CREW
-    pair = source, jobs[second.job].kind
-    return int(station.setups.ticks[pair]), int(station.setups.crew[pair])
+    return facts.setups.between(source, operations[second.operations[0]].state)
 
 
 def _labels(model: Variables, machine: int, way: Succession) -> tuple[str, ...]:
@@ -102,7 +88,10 @@ def _labels(model: Variables, machine: int, way: Succession) -> tuple[str, ...]:
 
 
 def _maintain(
-    model: Variables, machine: int, upkeep: Upkeep, into: Mapping[Stay, Sequence[Succession]]
+    model: Variables,
+    machine: int,
+    maintenance: Maintenance,
+    into: Mapping[Stay, Sequence[Succession]],
 ) -> dict[Stay, Interval]:
     builder, shop, name = model.builder, model.shop, model.machine_name(machine)
     rule = builder.rule("maintenance", "A maintenance lies between two stays.")
@@ -114,16 +103,16 @@ def _maintain(
     services = {}
     for stay, ways in into.items():
         labels = (name, *stay.labels)
-        service = services[stay] = _service(model, machine, upkeep, stay)
+        service = services[stay] = _service(model, machine, maintenance, stay)
         serviced = service.present
         assert serviced
         rule.row(labels, expr(serviced) <= count(stay.on[machine]))
         rule.row(labels, service.end <= stay.start, serviced)
         due.row(labels, stay.end <= limit[stay], stay.on[machine])
-        due.row(labels, limit[stay] <= service.end + upkeep.every, serviced)
+        due.row(labels, limit[stay] <= service.end + maintenance.every, serviced)
         for way in ways:
             labels = _labels(model, machine, way)
-            inherited = limit[way.first] if way.first else upkeep.first_by
+            inherited = limit[way.first] if way.first else maintenance.first_by
             due.row(labels, limit[stay] <= inherited, way.chosen, ~serviced)
             if way.first:
                 rule.row(labels, service.start >= way.first.leave, way.chosen, serviced)
@@ -134,19 +123,20 @@ def _maintain(
     return services
 
 
-def _service(model: Variables, machine: int, upkeep: Upkeep, stay: Stay) -> Interval:
+def _service(model: Variables, machine: int, maintenance: Maintenance, stay: Stay) -> Interval:
     builder, labels = model.builder, (model.machine_name(machine), *stay.labels)
-    latest = max(model.range_of(stay.start)[1], upkeep.ticks)
-    start = builder.integer("maintenance_start", labels, 0, latest - upkeep.ticks)
-    size, end = expr(upkeep.ticks), start + upkeep.ticks
-    if model.shop.no_idle and upkeep.ticks:
-        size = builder.integer("maintenances", labels, 1, latest // upkeep.ticks) * upkeep.ticks
-        end = builder.integer("maintenance_end", labels, upkeep.ticks, latest)
+    latest = max(model.range_of(stay.start)[1], maintenance.ticks)
+    start = builder.integer("maintenance_start", labels, 0, latest - maintenance.ticks)
+    size, end = expr(maintenance.ticks), start + maintenance.ticks
+    if model.shop.no_idle and maintenance.ticks:
+        number = builder.integer("maintenances", labels, 1, latest // maintenance.ticks)
+        size = number * maintenance.ticks
+        end = builder.integer("maintenance_end", labels, maintenance.ticks, latest)
     present = builder.boolean("maintain", labels)
     interval = builder.interval("maintenance", labels, start, size, end, present)
     model.maintenance.append(Preparation(machine, stay, interval))
     model.held[machine].append(interval)
-    model.engage(interval, machine, () if upkeep.crew is None else (upkeep.crew,))
+    model.engage(interval, machine, () if maintenance.crew is None else (maintenance.crew,))
     return interval
 
 
@@ -176,7 +166,7 @@ def _set_up(
         return
     length = total(way.chosen * way.setup for way in timed)
     crews = sorted({way.crew for way in timed})
-    placed = crews != [NO_CREW] or bool(shop.closure(machine, ()))
+    placed = crews != [NO_CREW] or bool(shop.downtime(machine, ()))
     if serviced or placed:
         labels = (model.machine_name(machine), *stay.labels)
         chosen, length = length, builder.integer("setup", labels, 0, max(w.setup for w in timed))
@@ -204,7 +194,7 @@ def _place_setup(
             rule.row(_labels(model, machine, way), start >= way.first.leave, way.chosen)
     for crew in sorted({way.crew for way in ways}):
         crews = () if crew == NO_CREW else (crew,)
-        named = (*labels, *(model.shop.crews[each].name for each in crews))
+        named = (*labels, *(model.shop.resources[each].name for each in crews))
         present = builder.boolean("sets_up", named)
         needed = total(way.chosen for way in ways if way.crew == crew)
         rule.row(named, needed.equals(present), ~serviced if serviced else None)

@@ -19,20 +19,14 @@ def form_stays(model: Variables) -> None:
         ]
     else:
         model.stays = [
-            Stay(model.task_labels(at), task.job, (at,), model.on[at], None, start, end, end)
-            for at, (task, (start, end, _)) in enumerate(
-                zip(model.shop.tasks, model.timings, strict=True)
+            Stay(model.labels(at), op.job, (at,), model.on[at], None, start, end, end)
+            for at, (op, (start, end, _)) in enumerate(
+                zip(model.shop.operations, model.timings, strict=True)
             )
         ]
     for stay in model.stays:
         for machine in stay.on:
             model.stays_on[machine].append(stay)
-
-
-def _places(model: Variables, stage: int) -> int | None:
-    """The buffer's places, or None if it can never be full."""
-    buffer = model.shop.stages[stage].buffer
-    return buffer if buffer is not None and buffer < len(model.shop.jobs) else None
 
 
 def _up_to_a_certain_one(visits: Sequence[Visit]) -> Iterator[Visit]:
@@ -44,16 +38,16 @@ def _up_to_a_certain_one(visits: Sequence[Visit]) -> Iterator[Visit]:
 
 
 def _may_block(model: Variables, later: Sequence[Visit]) -> bool:
-    limited = (_places(model, visit.stage) is not None for visit in _up_to_a_certain_one(later))
-    return not model.shop.no_blocking and any(limited)
+    limited = (model.shop.stages[visit.stage].buffer for visit in _up_to_a_certain_one(later))
+    return not model.shop.no_blocking and any(places is not None for places in limited)
 
 
 def _visit_stay(model: Variables, visit: Visit, may_block: bool) -> Stay:
     labels = model.shop.jobs[visit.job].name, model.shop.stages[visit.stage].name
-    start, end, _ = model.timings[visit.tasks[0]]
-    if len(visit.tasks) > 1:
-        earliest = min(model.bounds.head[task] for task in visit.tasks)
-        latest = max(model.range_of(model.timings[task].end)[1] for task in visit.tasks)
+    start, end, _ = model.timings[visit.operations[0]]
+    if len(visit.operations) > 1:
+        earliest = min(model.bounds.head[op] for op in visit.operations)
+        latest = max(model.range_of(model.timings[op].end)[1] for op in visit.operations)
         start = model.builder.integer("visit_start", labels, earliest, latest)
         end = model.builder.integer("visit_end", labels, earliest, latest)
         _back_to_back(model, visit, start, end)
@@ -62,21 +56,21 @@ def _visit_stay(model: Variables, visit: Visit, may_block: bool) -> Stay:
         latest = model.scope.latest[visit.job]
         leave = model.builder.integer("leave", labels, model.range_of(end)[0], latest)
         model.builder.rule("leaves", "An order leaves after its visit.").row(labels, leave >= end)
-    return Stay(labels, visit.job, visit.tasks, visit.on, visit.present, start, end, leave)
+    return Stay(labels, visit.job, visit.operations, visit.on, visit.present, start, end, leave)
 
 
 def _back_to_back(model: Variables, visit: Visit, start: Expr, end: Expr) -> None:
     """The steps do not overlap, so they touch if the visit is just as long as they are."""
     rule = model.builder.rule("back_to_back", "The steps of a visit run without a gap.")
     lengths: list[Term] = []
-    for task in visit.tasks:
-        timing = model.timings[task]
+    for op in visit.operations:
+        timing = model.timings[op]
         here = [interval for machine, interval in timing.intervals.items() if machine in visit.on]
         certain = len(here) == len(timing.intervals)
         conditions: list[Maybe] = [None] if certain else [interval.present for interval in here]
         for condition in conditions:
-            rule.row(model.task_labels(task), timing.start >= start, condition)
-            rule.row(model.task_labels(task), timing.end <= end, condition)
+            rule.row(model.labels(op), timing.start >= start, condition)
+            rule.row(model.labels(op), timing.end <= end, condition)
         lengths += [model.length_if_present(interval) for interval in here]
     labels = model.shop.jobs[visit.job].name, model.shop.stages[visit.stage].name
     rule.row(labels, end.equals(start + total(lengths)))
@@ -90,7 +84,7 @@ def move_between_stages(model: Variables) -> None:
     for job, visits in zip(model.shop.jobs, model.visits, strict=False):
         route = [next(stays) for _ in visits]
         for at, (visit, stay) in enumerate(zip(visits, route, strict=True)):
-            places, arrival = _places(model, visit.stage), stay.start
+            places, arrival = model.shop.stages[visit.stage].buffer, stay.start
             if at and places:
                 latest = model.range_of(stay.start)[1]
                 arrival = builder.integer("arrive", stay.labels, job.release, latest)
@@ -109,5 +103,5 @@ def move_between_stages(model: Variables) -> None:
                 skipped.append(~before.present)
     rule = builder.rule("buffer", "No more orders wait than the buffer has places.")
     for stage in sorted(waits):
-        bay = model.shop.stages[stage]
-        rule.cumulative((bay.name,), waits[stage], bay.buffer or 0)
+        name, _, places = model.shop.stages[stage]
+        rule.cumulative((name,), waits[stage], places or 0)

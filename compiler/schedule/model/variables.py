@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ....ir.constraint import ConstraintBuilder, Interval, Labels, bounds
 from ....ir.expression import Expr, Lit, Term, expr
-from ....ir.shop import Closure, Shop
+from ....ir.shop import Downtime, Shop
 from ..bounds import Bounds
 from ..pools import Pools
 
@@ -28,19 +28,12 @@ class Scope:
     latest: Sequence[int]  # each job's end
     pools: Pools = field(default_factory=dict)
     twins: Sequence[Sequence[int]] = ()
-    # In a neighbourhood: the tasks that keep their order on their machines, by rank, and
-    # the jobs that keep theirs in the common order.
-    kept: Mapping[int, int] = field(default_factory=dict)
-    kept_jobs: Sequence[int] = ()
-    # The other tasks' ranks there, and how many kept stays they may pass on a machine.
-    freed: Mapping[int, int] = field(default_factory=dict)
-    reach: int = 0
-    windows: Mapping[int, tuple[int, int]] = field(default_factory=dict)  # that tasks keep within
+    ends: Sequence[int] = ()  # by operation, if none may end later than in a known schedule
     sliver: int = 1  # the least work that is left after a pause; 0 makes a relaxation
 
 
 class Timing(NamedTuple):
-    """A task's times, and its interval on each machine that it may use."""
+    """An operation's times, and its interval on each machine that it may use."""
 
     start: Expr
     end: Expr
@@ -50,7 +43,7 @@ class Timing(NamedTuple):
 class Visit(NamedTuple):
     job: int
     stage: int
-    tasks: Sequence[int]  # those that may be done in it
+    operations: Sequence[int]  # those that may be done in it
     on: Mapping[int, Maybe]
     present: Maybe
 
@@ -61,7 +54,7 @@ class Stay:
 
     labels: Labels
     job: int
-    tasks: Sequence[int]
+    operations: Sequence[int]
     on: Mapping[int, Maybe]
     present: Maybe
     start: Expr
@@ -91,9 +84,9 @@ class Variables:
     def __init__(self, builder: ConstraintBuilder, shop: Shop, scope: Scope) -> None:
         self.builder, self.shop, self.scope = builder, shop, scope
         self.horizon = max(scope.latest, default=0)
-        self.on: list[dict[int, Maybe]] = []  # by task, then machine
+        self.on: list[dict[int, Maybe]] = []  # by operation, then machine
         self.visits: list[list[Visit]] = []  # by job, in flow order
-        self.timings: list[Timing] = []  # by task
+        self.timings: list[Timing] = []  # by operation
         self.stays: list[Stay] = []
         self.stays_on: dict[int, list[Stay]] = defaultdict(list)
         self.before: dict[tuple[int, int], Lit] = {}  # jobs, in the common order
@@ -104,16 +97,16 @@ class Variables:
         self.maintenance: list[Preparation] = []
         self.held: dict[int, list[Interval]] = defaultdict(list)  # by machine
         self.occupations: dict[tuple[Stay, int], Interval] = {}
-        self.unbroken: dict[tuple[int, Closure], list[Interval]] = defaultdict(list)
-        self.crewed: dict[int, list[Interval]] = defaultdict(list)  # by crew
-        self._spans: dict[Closure, Sequence[tuple[int, int]]] = {}
+        self.unbroken: dict[tuple[int, Downtime], list[Interval]] = defaultdict(list)
+        self.demands: dict[int, list[Interval]] = defaultdict(list)  # by resource
+        self._spans: dict[Downtime, Sequence[tuple[int, int]]] = {}
 
     @cached_property
     def bounds(self) -> Bounds:
         return Bounds(self.shop)
 
-    def task_labels(self, task: int) -> Labels:
-        return self.shop.jobs[self.shop.tasks[task].job].name, self.shop.tasks[task].step
+    def labels(self, op: int) -> Labels:
+        return self.shop.jobs[self.shop.operations[op].job].name, self.shop.operations[op].step
 
     def machine_name(self, machine: int) -> str:
         name = self.shop.machines[machine].name
@@ -130,21 +123,16 @@ class Variables:
         work = self.range_of(run.size)[0]
         return run.size - work + count(run.present) * work
 
-    def closed(self, closure: Closure) -> Sequence[tuple[int, int]]:
-        if closure not in self._spans:
-            self._spans[closure] = closure.until(self.horizon)
-        return self._spans[closure]
-
-    def rank(self, stay: Stay) -> int | None:
-        """Its place on its machine, if the neighbourhood keeps it."""
-        kept = self.scope.kept
-        return next((kept[task] for task in stay.tasks if task in kept), None) if kept else None
+    def closed(self, downtime: Downtime) -> Sequence[tuple[int, int]]:
+        if downtime not in self._spans:
+            self._spans[downtime] = downtime.until(self.horizon)
+        return self._spans[downtime]
 
     def engage(
-        self, interval: Interval, machine: int, crews: tuple[int, ...], pauses: bool = False
+        self, interval: Interval, machine: int, resources: tuple[int, ...], pauses: bool = False
     ) -> None:
-        """The interval holds these crews, and unless it pauses, lies in their open time."""
-        for crew in crews:
-            self.crewed[crew].append(interval)
-        if not pauses and (closure := self.shop.closure(machine, crews)):
-            self.unbroken[machine, closure].append(interval)
+        """The interval holds these resources, and unless it pauses, lies in their open time."""
+        for resource in resources:
+            self.demands[resource].append(interval)
+        if not pauses and (downtime := self.shop.downtime(machine, resources)):
+            self.unbroken[machine, downtime].append(interval)

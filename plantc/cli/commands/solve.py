@@ -30,6 +30,7 @@ def run(arguments: Namespace) -> int:
     plant = read_plant(arguments)
     outputs.come_from(plant.sources)
     on_progress = None if arguments.verbose else _show
+    console.tell_what_is_logged()
     try:
         result = solve(plant, on_progress=on_progress, started=arguments.started, **chosen)
     except Interrupted as interruption:

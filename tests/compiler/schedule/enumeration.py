@@ -3,6 +3,7 @@
 from itertools import count, pairwise, permutations, product
 
 from plantc.checker import check
+from plantc.checker.closed import closed_time
 from plantc.ir.answer import Answer, Loaded, Stop, TimedStep
 
 
@@ -39,15 +40,38 @@ def better_schedule(plant, horizon, value, most=2000):
     return extend([])
 
 
+def earlier_step(plant, answer, value, most=3000):
+    """A step that could end earlier, and start so, with all others kept and the objective too."""
+    question, checked = plant.question(), count()
+    work = [(order, step) for order in plant.orders for step in plant.product[order.product].steps]
+    rows = {(row.order, row.step): row._replace(leave=int(row.end)) for row in answer.steps}
+    rows = [rows[order.name, step.name] for order, step in work]
+    rows = [row._replace(start=int(row.start), end=int(row.end)) for row in rows]
+    for at, old in enumerate(rows):
+        others = rows[:at] + rows[at + 1 :]
+        for row in _places(plant, *work[at], others, old.end - 1):
+            moved = [*rows[:at], row, *rows[at + 1 :]]
+            for candidate in _completions(plant, work, moved) if row.start < old.start else ():
+                if next(checked) > most:
+                    raise TooMany
+                verdict = check(plant, question, candidate)
+                weights = question.sums[0].items()
+                objective = sum(float(w) * (verdict.measures[name] or 0) for name, w in weights)
+                if not verdict.broken and objective <= value + 1e-9:
+                    return row
+    return None
+
+
 def _places(plant, order, step, placed, horizon):
     before = plant.product[order.product].predecessors[step.name]
     ready = [row.end for row in placed if row.order == order.name and row.step in before]
     for name, option in step.on.items():
-        down = plant.machine[name].down
+        closed = closed_time(plant, name, step.crews)
+        takes = int(order.quantity * option.takes / plant.machine[name].speed)
         for start in range(int(max([order.release, *ready])), horizon + 1):
-            end, left = start, int(option.takes)
+            end, left = start, takes
             while left:
-                left -= not (step.pausable and any(a <= end < b for a, b in down))
+                left -= not (step.pausable and closed and closed.at(end + 0.5))
                 end += 1
             rivals = (row for row in placed if name == row.machine or order.name == row.order)
             if (
@@ -55,7 +79,7 @@ def _places(plant, order, step, placed, horizon):
                 and all(
                     (f.machine, f.at) == (name, start) for f in order.fixes if f.step == step.name
                 )
-                and (step.pausable or not any(start < b and a < end for a, b in down))
+                and (step.pausable or not (closed and closed.within(start, end)))
                 and not any(start < row.end and row.start < end for row in rivals)
             ):
                 yield TimedStep(order.name, step.name, name, start, end, end)
@@ -77,7 +101,8 @@ def _least_measures(plant, work, placed):
         "max_lateness": max((over for _, over in late), default=0),
         "setup_time": 0,
         "cost": sum(
-            step.on[row.machine].cost for (_, step), row in zip(work, placed, strict=False)
+            order.quantity * step.on[row.machine].cost
+            for (order, step), row in zip(work, placed, strict=False)
         ),
         "occupancy": sum(sum(range(row.start + 1, row.end + 1)) for row in placed),
     }
@@ -125,9 +150,7 @@ def _gaps(plant, steps):
         changes = [c for block in plant.setups if name in block.machines for c in block.changes]
         for first, second in pairwise([None, *(row for row in steps if row.machine == name)]):
             begin, end = first.leave if first else 0, second.start
-            source = plant.order[first.order].product if first else machine.last
-            pair = source, plant.order[second.order].product
-            lengths = [int(c.takes) for c in changes if (c.source, c.target) == pair and c.takes]
+            lengths = {int(change.takes) for change in changes if change.takes}
             ways = [([], [])]
             for length in lengths:
                 ways += [([Stop(name, t, t + length)], []) for t in range(begin, end - length + 1)]

@@ -1,11 +1,14 @@
 """Random plants that mix all the rules of `schedule`."""
 
+import contextlib
 import random
 
+import plantc
 from plantc.ir.questions import Schedule
 
 
-def random_plant(seed, orders=3, steps=2, machines=3, longest=3, measures=Schedule.measures):
+def random_plant(seed, orders=3, steps=2, machines=3, longest=3, speeds_to_draw=(0.5,)):
+    """With the default speeds, all times are whole."""
     rng = random.Random(seed)
 
     def now_and_then(chance, text):
@@ -19,23 +22,34 @@ def random_plant(seed, orders=3, steps=2, machines=3, longest=3, measures=Schedu
     names = [f"m{i}" for i in range(rng.randint(1, machines))]
     products = [f"p{i}" for i in range(rng.randint(1, min(orders, 5)))]
     down, crews, tools, setups, upkeep, dates, pins, zero, costs = (rare() for _ in range(9))
-    lines = [f"crew team {{ size {rng.choice([1, 1, 2])} }}", "tool t0 { copies 1 }", "tool t1"]
+    shifts, speeds, lots, families = (rare() for _ in range(4))
+    hours = now_and_then(shifts / 2, "; calendar late")
+    # Days are the unit, so that a week is short.
+    lines = [
+        f"time d; start 2027-01-{rng.randint(4, 10):02}",
+        "calendar early { mon..sat; closed 2027-01-13 }; calendar late { tue..fri; sun }",
+        f"crew team {{ size {rng.choice([1, 1, 2])}{hours} }}",
+        "tool t0 { copies 1 }; tool t1",
+    ]
     for name in names:
         begin = rng.randrange(span)
         lines += [
             f"machine {name} {{",
             now_and_then(down, f"down {begin}..{begin + rng.randint(1, longest)}"),
+            now_and_then(shifts, f"calendar {rng.choice(['early', 'early', 'late'])}"),
+            now_and_then(speeds, f"speed {rng.choice(speeds_to_draw)}"),
             now_and_then(setups, f"last {rng.choice(products)}"),
             now_and_then(tools, "magazine 1"),
             "}",
         ]
         crew = "; crew team"
         if rng.random() < setups * 1.4:
+            sides = [*products, *(["f0", "f1", "*"] if families else [])]
             changes = [
                 f"{a} -> {b} " + (now_and_then(0.12, "forbidden") or f"takes {rng.randint(0, 2)}")
-                for a in products
-                for b in products
-                if a != b or rng.random() < 0.2
+                for a in sides
+                for b in sides
+                if rng.random() < (0.2 if a == b in products else 0.4 if families else 1)
             ]
             lines.append(f"setup {name} {{ {'; '.join(changes)}{now_and_then(crews, crew)} }}")
         if rng.random() < upkeep:
@@ -59,8 +73,9 @@ def random_plant(seed, orders=3, steps=2, machines=3, longest=3, measures=Schedu
                 "}",
             ]
     first_steps = {}
+    lines.append("product unused0 { family f0 }; product unused1 { family f1 }")
     for product in products:
-        lines.append(f"product {product} {{")
+        lines += [f"product {product} {{", now_and_then(families, f"family f{rng.randrange(2)}")]
         places = sorted(rng.randrange(len(stages)) for _ in range(rng.randint(1, steps)))
         for number, place in enumerate(places):
             near = [*stages[place], *now_and_then(0.3, names)]
@@ -84,7 +99,7 @@ def random_plant(seed, orders=3, steps=2, machines=3, longest=3, measures=Schedu
                 f"step x{number} on {' or '.join(options)}"
                 + (f" needs {', '.join(filter(None, needs))}" if any(needs) else "")
                 + now_and_then(0.15 * bool(number), " after none")
-                + now_and_then(down, " pausable")
+                + now_and_then(max(down, shifts), " pausable")
             )
         lines.append("}")
     count = rng.randint(max(orders - 1, 1), orders)
@@ -96,12 +111,14 @@ def random_plant(seed, orders=3, steps=2, machines=3, longest=3, measures=Schedu
             f"order o{number} {{ product {product}; release {release}",
             now_and_then(0.8 * (seed % 3 > 0), f"due {rng.randint(1, span + longest)}"),
             now_and_then(dates / 3, f"deadline {release + rng.randint(span, 3 * span)}"),
+            now_and_then(lots / 2, "quantity 2"),
             now_and_then(0.3, f"weight {rng.randint(2, 3)}"),
             now_and_then(pins * 1.5 / count, pin),
             "}",
         ]
     sequence = ", ".join(f"o{number}" for number in rng.sample(range(count), count))
-    allowed = [name for name in measures if not (down and name == "occupancy")]
+    uneven = down or shifts or (speeds and speeds_to_draw != (0.5,))
+    allowed = [name for name in Schedule.measures if not (uneven and name == "occupancy")]
     objective = rng.choice(allowed) + now_and_then(0.25, " + 0.5 makespan")
     lines += [
         f"schedule {{ minimize {now_and_then(0.3, 'makespan') or objective}",
@@ -111,3 +128,9 @@ def random_plant(seed, orders=3, steps=2, machines=3, longest=3, measures=Schedu
         "}",
     ]
     return "\n".join(filter(None, lines))
+
+
+def plants(seeds, *sizes):
+    for seed in seeds:
+        with contextlib.suppress(plantc.PlantError):  # a measure of lateness, and nothing is due
+            yield seed, plantc.loads(random_plant(seed, *sizes))

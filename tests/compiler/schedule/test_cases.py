@@ -9,7 +9,7 @@ def solves(solve, path, status, objective, **options):
     assert (result.status, result.objective) == (status, pytest.approx(objective))
 
 
-@pytest.mark.parametrize(("path", "status", "objective"), cases("schedule/"))
+@pytest.mark.parametrize(("path", "status", "objective"), cases("schedule/") + cases("faults/"))
 def test_by_default(solve, path, status, objective):
     solves(solve, path, status, objective)
 

@@ -4,8 +4,8 @@ import plantc
 from plantc.compiler.goal import Goal
 from plantc.compiler.options import Options
 from plantc.compiler.run import Run
+from plantc.compiler.schedule.primitives import to_shop
 from plantc.compiler.schedule.problem import Problem
-from plantc.compiler.schedule.ticks import to_shop
 from plantc.compiler.session import Session
 
 # The balance gives both short orders to one machine, though they are both released late.

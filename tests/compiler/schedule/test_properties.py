@@ -1,31 +1,14 @@
-"""Random tiny plants: the solvers, the dispatcher and enumeration against each other."""
+"""Random tiny plants: the solvers, the bounds and enumeration against each other."""
 
 import contextlib
-import time
 
 import pytest
 
-import plantc
-from plantc.checker import check
-from plantc.compiler.goal import Goal
-from plantc.compiler.options import Options
-from plantc.compiler.run import Run
-from plantc.compiler.schedule.neighbourhoods import Neighbourhoods
-from plantc.compiler.schedule.problem import Problem, aim_of
-from plantc.compiler.schedule.ticks import to_shop
-from plantc.compiler.schedule.timetable import to_answer
-from plantc.compiler.session import Session
-from plantc.ir.solving import Effort, Unlinked
-from plantc.search import dispatch
+from plantc.compiler.schedule.bounds import Bounds, has_no_room
+from plantc.compiler.schedule.primitives import to_shop
 from tests.compiler.schedule.enumeration import TooMany, better_schedule
-from tests.compiler.schedule.plants import random_plant
+from tests.compiler.schedule.plants import plants
 from tests.support import needs
-
-
-def plants(seeds, *sizes):
-    for seed in seeds:
-        with contextlib.suppress(plantc.PlantError):  # a measure of lateness, and nothing is due
-            yield seed, plantc.loads(random_plant(seed, *sizes))
 
 
 def test_enumeration_finds_nothing_better_than_the_model(solve):
@@ -68,37 +51,19 @@ def test_the_back_ends_agree(solve, backend, aggregate, seeds):
         assert other.objective == pytest.approx(detailed.objective), seed
 
 
-def test_all_that_the_dispatcher_and_its_search_offer_is_valid():
-    answered = improved = 0
-    for seed, plant in plants(range(120), 10, 3, 5, 5):
-        question = plant.question()
-        shop, goal = to_shop(plant, question), Goal(question.sums[0])
-        if (routes := dispatch.find_routes(shop)) is None:
+def test_no_bound_exceeds_the_enumerated_optimum():
+    """Enumeration is asked for a schedule that beats the bound, or for any where it is refuted."""
+    compared = positive = 0
+    for seed, plant in plants(range(400, 700)):
+        shop = to_shop(plant, plant.question())
+        if len(shop.operations) > 4:
             continue
-        first = dispatch.Rules(shop, aim_of(goal), routes).try_next()
-        link, effort = Unlinked(), Effort(time.monotonic() + 600, work=0.01)
-        last = dispatch.improve(shop, aim_of(goal), routes, first, effort, link)
-        values = []
-        for timetable in filter(None, (first, *link.messages, last)):
-            verdict = check(plant, question, to_answer(plant, shop, timetable))
-            assert not verdict.broken, seed
-            values.append(goal.value(verdict.measures))
-        answered += bool(values)
-        improved += bool(values) and values[-1] < values[0]
-    assert answered > 75
-    assert improved > 25
-
-
-def test_neighbourhoods_give_valid_and_better_schedules(workers):
-    improved = 0
-    for seed, plant in plants(range(25), 8, 3, 4, 5):
-        question = plant.question()
-        session = Session(Options(threads=1, time_limit=600), workers)
-        run = Run(session, plant, question, Goal(question.sums[0]))
-        problem = Problem(run, to_shop(plant, question))
-        problem.dispatch()
-        if first := run.best:
-            Neighbourhoods(problem).improve(run.effort(), 2)
-            improved += run.best.value < first.value
-        assert session.notes == [], seed
-    assert improved > 5
+        bounds = Bounds(shop)
+        refuted = has_no_room(shop) or bounds.misses_a_date()
+        least = 1e9 if refuted else float(bounds.of(plant.question().sums[0]))
+        with contextlib.suppress(TooMany):
+            assert better_schedule(plant, 14, least, most=300) is None, seed
+            compared += 1
+            positive += least > 0
+    assert compared > 180
+    assert positive > 130

@@ -92,7 +92,7 @@ def test_a_maintenance_of_no_length_keeps_out_of_closed_time(moment, valid):
     assert (not check(plant, plant.question(), answer).broken) == valid
 
 
-def test_no_proof_rests_on_billions_of_ticks(solve):
+def test_a_proof_with_billions_of_ticks_is_true(solve):
     text = """machine m { speed 1.2345677 }; machine n { speed 0.999983 }
     maintenance m { takes 2; every 4; first by 1 }; maintenance n { takes 1; every 8; first by 3 }
     product v { step a on n takes 1 or m takes 2 }
@@ -105,12 +105,12 @@ def test_no_proof_rests_on_billions_of_ticks(solve):
     assert (result.status, result.objective) == ("optimal", pytest.approx(2 + 3.4 / 0.999983))
 
 
-def test_exact_times_with_too_many_ticks_are_proved_in_fewer(solve):
+def test_exact_times_with_billions_of_ticks_are_proved(solve):
     text = """machine m; product p { step a on m takes 1.000000001 }
     product q { step a on m takes 3 }
     order p { product p; release 1; weight 9 }; order q { product q }
     schedule { minimize weighted_completion }"""
-    assert plantc.compile(plantc.loads(text)).fidelity == "restriction"
+    assert plantc.compile(plantc.loads(text)).fidelity == "exact"
     result = solve(text, threads=1)
     assert (result.status, result.objective) == ("optimal", pytest.approx(9 * 2 + 5))
 

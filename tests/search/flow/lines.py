@@ -6,7 +6,7 @@ import time
 
 from plantc import dsl
 from plantc.checker import check
-from plantc.compiler.schedule.ticks import to_shop
+from plantc.compiler.schedule.primitives import to_shop
 from plantc.compiler.schedule.timetable import to_answer
 from plantc.ir.shop import FORBIDDEN
 from plantc.ir.solving import Effort

@@ -45,7 +45,7 @@ def test_accepts_only_the_makespan():
     "change",
     [
         {"machine": "down 1..2"},
-        {"step": "needs t"},
+        {"step": "needs t", "machine": "magazine 1"},
         {"step": "needs c"},
         {"step": "; step z on s2 takes 1 needs c"},
         {"q": ""},

@@ -8,7 +8,7 @@ from random import Random
 
 from plantc import dsl
 from plantc.checker import check
-from plantc.compiler.schedule.ticks import to_shop
+from plantc.compiler.schedule.primitives import to_shop
 from plantc.compiler.schedule.timetable import to_answer
 from plantc.ir.shop import FORBIDDEN
 from plantc.ir.solving import Effort, Unlinked
@@ -101,34 +101,34 @@ def optimum(shop):
     best = math.inf
 
     def extend(jobs, machines, makespan):
-        """A job is (next task, ready); a machine is (free, kind, job)."""
+        """A job is (next task, ready); a machine is (free, setup state)."""
         nonlocal best
         if makespan >= best:
             return
-        waiting = [n for n, job in enumerate(shop.jobs) if jobs[n][0] in job.tasks]
+        waiting = [n for n, job in enumerate(shop.jobs) if jobs[n][0] in job.operations]
         if not waiting:
             best = makespan
         for n in waiting:
-            job, (task, ready) = shop.jobs[n], jobs[n]
-            for machine, *_ in shop.tasks[task].choices:
-                station, (free, kind, other) = shop.machines[machine], machines[machine]
-                changes = station.setups and kind is not None and other != n
-                setup = int(station.setups.ticks[kind, job.kind]) if changes else 0
-                times = _visit(shop, job, task, machine)
+            job, (op, ready) = shop.jobs[n], jobs[n]
+            for machine, *_ in shop.operations[op].modes:
+                station, (free, state) = shop.machines[machine], machines[machine]
+                own = shop.operations[op].state
+                setup = station.setups.between(state, own)[0] if station.setups and state else 0
+                times = _visit(shop, job, op, machine)
                 if setup == FORBIDDEN or None in times:
                     continue
-                moved = shop.stages and task != job.tasks[0]
+                moved = shop.stages and op != job.operations[0]
                 arrival = ready + (job.transport[station.stage] if moved else 0)
                 end = max(arrival, free + setup) + sum(times)
                 extend(
-                    {**jobs, n: (task + len(times), end)},
-                    {**machines, machine: (end, job.kind, n)},
+                    {**jobs, n: (op + len(times), end)},
+                    {**machines, machine: (end, own)},
                     max(makespan, end),
                 )
 
     extend(
-        {n: (job.tasks.start, job.release) for n, job in enumerate(shop.jobs)},
-        {n: (0, machine.last, None) for n, machine in enumerate(shop.machines)},
+        {n: (job.operations.start, job.release) for n, job in enumerate(shop.jobs)},
+        {n: (0, machine.last) for n, machine in enumerate(shop.machines)},
         0,
     )
     return best
@@ -137,9 +137,9 @@ def optimum(shop):
 def _visit(shop, job, first, machine):
     """The times of the steps that must run back to back; None for one that it cannot do."""
     stage = shop.machines[machine].stage
-    tasks = [
-        task
-        for task in shop.tasks[first : job.tasks.stop if shop.stages else first + 1]
-        if shop.machines[task.choices[0].machine].stage == stage
+    operations = [
+        op
+        for op in shop.operations[first : job.operations.stop if shop.stages else first + 1]
+        if shop.machines[op.modes[0].machine].stage == stage
     ]
-    return [next((c.ticks for c in task.choices if c.machine == machine), None) for task in tasks]
+    return [next((c.ticks for c in op.modes if c.machine == machine), None) for op in operations]

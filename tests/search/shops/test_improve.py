@@ -78,7 +78,10 @@ def test_a_start_is_improved_and_never_made_worse(shape):
 
 def delayed(timetable):
     return Timetable(
-        [p._replace(start=p.start + 9, end=p.end + 9, leave=p.leave + 9) for p in timetable.tasks],
+        [
+            p._replace(start=p.start + 9, end=p.end + 9, leave=p.leave + 9)
+            for p in timetable.operations
+        ],
         [s._replace(start=s.start + 9, end=s.end + 9) for s in timetable.setups],
     )
 
@@ -93,5 +96,5 @@ def test_a_stop_ends_a_search_without_limits(shape):
 def test_rounded_times_prove_no_bound(shape):
     _, shop = medium(shape, 0)
     link = Unlinked()
-    improve(replace(shop, exact=False), link=link, work=1e-9)
+    improve(replace(shop, rounding="up"), link=link, work=1e-9)
     assert not [message for message in link.messages if isinstance(message, int)]

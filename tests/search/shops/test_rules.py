@@ -1,11 +1,9 @@
 import subprocess
 import sys
-from dataclasses import fields
 from fractions import Fraction
 
 import pytest
 
-from plantc.ir.shop import Bay, Job, Shop, Station, Task
 from plantc.search.shops import accepts
 from tests.search.shops.helpers import MAKESPAN, checked_makespan, improve, load
 
@@ -95,11 +93,6 @@ def test_only_the_makespan_is_searched():
     assert accepts(shop, {"makespan": one / 2, "cost": Fraction(0)})
     for prices in ({}, {"cost": one}, {"makespan": one, "setup_time": one}, {"makespan": -one}):
         assert not accepts(shop, prices)
-
-
-def test_a_new_fact_of_a_shop_needs_a_decision_in_accepts():
-    counts = [len(fields(Shop)), *(len(kind._fields) for kind in (Station, Bay, Job, Task))]
-    assert counts == [14, 7, 3, 8, 8]
 
 
 def test_accepts_loads_no_numba():

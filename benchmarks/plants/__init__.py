@@ -1,0 +1,1 @@
+"""Plants to measure on: generated ones, and public instances as plant files."""

@@ -1,0 +1,102 @@
+"""The course of the search. Each phase is a generator that yields after every round."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+
+from .annealer import Annealer
+from .dispatching import Rule
+from .evolution import evolve
+from .objective import Rated, Rating
+from .tables import Solution
+from .team import SLICE, WORK_PER_SECOND, Team
+from .tuning import CrossEntropy
+from .windows import roll_windows, window_size
+
+_TUNING = 1e-4  # of the budget, for each operation
+_LEAST_TUNING, _MOST_TUNING = 0.04, 0.25
+_FIRST_COOLING = 0.15  # of the budget, before evolution
+_ENOUGH = 4  # times the budget: if one cooling should take longer, there is no evolution
+_HOT, _COLD = 0.6, 0.03  # in the objective's `unit`
+_LONGEST = 4000  # work for one cooling, for each pair of operations
+
+
+def run(team: Team, start: Solution | None) -> Iterator[float]:
+    """Yield each round's work."""
+    spent = 0.0
+    with team.pool:
+        for _ in _phases(team, start):
+            yield team.spent - spent
+            spent = team.spent
+
+
+def _phases(team: Team, start: Solution | None) -> Iterator[None]:
+    """A large shop is annealed in windows. A small one evolves, if its moves are quick."""
+    walker, size = team.walkers[0], team.packed.size
+    given = Rated(walker.load(start), start) if start else team.kept
+    if not given.rating[0]:
+        team.best.offer(given.rating[1], given.solution)
+    yield from _tune(team, min(max(_TUNING * size, _LEAST_TUNING), _MOST_TUNING))
+    if not walker.can_move:
+        return
+    walker.compile_all()
+    if window := window_size(team.packed):
+        team.keep(given)
+        yield from roll_windows(team, window)
+        return
+    longest = _LONGEST * size * size / WORK_PER_SECOND
+    facts = team.packed.instance.facts
+    quick = not (walker.shares or facts.whole_orders or facts.no_idle)
+    if quick and longest < _ENOUGH * team.left:
+        yield from _cool(team, team.kept.solution, min(_FIRST_COOLING * team.left, longest))
+        team.keep(given)
+        yield from evolve(team)
+    team.keep(given)
+    yield from _cool(team, team.kept.solution, min(team.left / 10, longest))  # for an early answer
+    while team.left > 0:
+        yield from _cool(team, team.kept.solution, longest if team.left > 2 * longest else math.inf)
+
+
+def _tune(team: Team, share: float) -> Iterator[None]:
+    def dispatch(walker: Annealer, rules: list[Rule]) -> list[tuple[Rating, Solution | None]]:
+        rated, least = [], team.kept.rating
+        for rule in rules:
+            rating = walker.dispatch(rule)
+            rated.append((rating, walker.solution() if rating < least else None))
+            least = min(least, rating)
+        return rated
+
+    tuner, threads = CrossEntropy(team.rule, team.effort.seed), len(team.walkers)
+    at_once = threads * max(SLICE // (20 * team.packed.size), 1)
+    while True:
+        rules, ratings = tuner.ask(), list[Rating]()
+        for first in range(0, len(rules), at_once):
+            coming = rules[first : first + at_once]
+            each = math.ceil(len(coming) / threads)
+            rated = team.round(
+                dispatch, [coming[at : at + each] for at in range(0, len(coming), each)]
+            )
+            for rule, (rating, solution) in zip(coming, itertools.chain(*rated), strict=True):
+                ratings.append(rating)
+                if solution and rating < team.kept.rating:
+                    team.keep(Rated(rating, solution))
+                    team.rule = rule
+            yield
+            if team.spent >= share * (team.spent + team.left):
+                return
+        tuner.tell(ratings)
+
+
+def _cool(team: Team, start: Solution, work: float) -> Iterator[None]:
+    """Each thread anneals a chain of its own from hot to cold."""
+    size = team.packed.size
+    slice_ = int(min(SLICE, max(min(work, team.left) * WORK_PER_SECOND / 30, 20 * size)))
+    for walker in team.walkers:
+        walker.load(start)
+    for progress in team.progress(work):
+        temperatures = [_HOT * (_COLD / _HOT) ** progress] * len(team.walkers)
+        for found in team.round(lambda walker, t: walker.anneal(t, slice_), temperatures):
+            team.keep(found)
+        yield

@@ -1,0 +1,120 @@
+"""One thread's schedule, and the kernels that work on it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
+from typing import Concatenate, ParamSpec
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..records import Row, blank, column, record, table
+from . import costs, dispatching, generation, left_shift, prices
+from .costs import Measures
+from .edits import Edit
+from .floor import to_floor
+from .objective import Objective, Rating
+from .packing import Packed
+from .tables import Instance, Schedule, Solution
+from .timetables import in_job_order
+
+P = ParamSpec("P")
+_MOST_PASSES = 8
+
+
+class Walker:
+    """It runs plain or compiled, as the tables were packed."""
+
+    def __init__(self, packed: Packed, objective: Objective) -> None:
+        self.packed, self.objective, self.shop = packed, objective, packed.instance
+        self.schedule = packed.new_schedule()
+        self.values = record(Measures(), packed.compiled)
+        self.multipliers = objective.first_multipliers()
+
+    def kernel(
+        self, function: Callable[Concatenate[Instance, Schedule, P], Row]
+    ) -> Callable[P, Row]:
+        """The function, or its compiled twin, for this shop and schedule."""
+        if not self.packed.compiled:
+            return partial(function, self.shop, self.schedule)
+        from ..twins import twin
+
+        return partial(twin(function), *self._prepared)
+
+    @cached_property
+    def _prepared(self) -> tuple[Instance, Schedule]:
+        from ..twins import prepared
+
+        return prepared(self.shop), prepared(self.schedule)
+
+    @cached_property
+    def floor(self) -> dispatching.Floor:
+        return to_floor(self.packed, self.objective.blend(self.multipliers))
+
+    def dispatch(
+        self, rule: dispatching.Rule, priorities: NDArray[np.float64] | float = 0.0
+    ) -> Rating:
+        packed = self.packed
+        if packed.shop.sequence is not None:
+            costs = self.schedule.costs
+            costs.mode_setup, costs.mode_work = rule.mode_setup, rule.mode_work
+            order = table(int, in_job_order(packed, packed.shop.sequence), packed.compiled)
+            return self.load(packed.new_solution()._replace(order=order), choose_modes=True)
+        if isinstance(self.floor.priorities, np.ndarray):
+            self.floor.priorities[:] = priorities
+        rule = record(rule, packed.compiled)
+        self.kernel(dispatching.dispatch)(self.floor, rule)
+        return self.load(self.solution()) if packed.shop.no_idle else self.rating()
+
+    def load(self, solution: Solution, choose_modes: bool = False) -> Rating:
+        choose_from = 0 if choose_modes else self.packed.size
+        self.kernel(generation.load)(solution, choose_from)
+        return self.rating()
+
+    def rating(self) -> Rating:
+        self.kernel(costs.measure)(self.values)
+        return self.objective.rating(self.values)
+
+    def solution(self) -> Solution:
+        solution = self.packed.new_solution()
+        self.kernel(generation.store)(solution)
+        return solution
+
+    def times(self, field: str) -> np.ndarray:
+        placed = self.schedule.placed
+        every = placed[field] if isinstance(placed, np.ndarray) else np.array(column(placed, field))
+        return every[: self.packed.size]
+
+    def sort(self) -> Rating:
+        """List the operations by start, unless that costs: it can, where crews do setups."""
+        rating, solution = self.rating(), self.solution()
+        if self.shop.facts.whole_orders:
+            return rating
+        order = np.array(solution.order, np.int32)
+        order = order[np.argsort(self.times("start")[order], kind="stable")]
+        by_start = solution._replace(order=order if self.packed.compiled else order.tolist())
+        return after if (after := self.load(by_start)) <= rating else self.load(solution)
+
+    def shift_left(self, slice_: int) -> Iterator[None]:
+        """Pass over the operations until none moves, and stop for a moment after so much work.
+
+        Whenever it is left off, the solution is no worse.
+        """
+        packed, s = self.packed, self.schedule
+        edits, shift = blank(Edit, 1, packed.compiled), self.kernel(left_shift.shift_left)
+        self.objective.set_static_costs(s.costs)
+        for _ in range(_MOST_PASSES):
+            rating, before, starts = self.sort(), self.solution(), self.times("start").copy()
+            heads = range(packed.size, len(s.placed), 2)
+            turn, latest = 0, table(int, heads, packed.compiled)
+            self.kernel(prices.open_window)(0, packed.size - 1)
+            while turn < packed.size:
+                s.trial.rigid = True
+                turn = shift(edits, latest, before.order, turn, slice_)
+                s.trial.rigid = False
+                yield
+            if self.load(self.solution()) > rating:
+                self.load(before)
+            if (self.times("start") >= starts).all():
+                return
