@@ -18,6 +18,7 @@ SUITES = {
     "plans": "Plans",
     "flow_lines": "Flow lines",
     "shops": "Shops",
+    "due_dates": "Due dates and resources",
     "large_shops": "Large shops",
     "two_levels": "Two levels",
     "presses": "Press lines",
