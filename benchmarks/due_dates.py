@@ -10,7 +10,6 @@ import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
 from unittest import mock
 
 from plantc import load
@@ -19,19 +18,12 @@ from plantc.compiler.schedule.primitives import to_shop
 from .harness import Settings, Table, Timed, best_known, peer, plantc
 from .plants import factory
 from .plants.public import SETS, as_plant
+from .shops import Trial
 
 _THREADS = 2
 _PEER_WORKERS = 2, 8
 _LONGER = {"jobshop_large": 3}  # times the limit
 _MANY_ORDERS = 10_000  # from which on a factory has six times the limit
-
-
-class Trial(NamedTuple):
-    name: str
-    best: float
-    ours: float | None
-    theirs: float | None
-    seconds: float
 
 
 def run(settings: Settings) -> list[Table]:

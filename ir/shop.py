@@ -291,4 +291,4 @@ class Timetable:
     sequence: Sequence[int] | None = None  # jobs, where all machines share one order
     cycle_time: Fraction | None = None
     listed: bool = False  # serial generation in the order listed gives this very schedule
-    active: bool = False  # no operation can start earlier without delaying another
+    active: bool = False  # the general search has shifted it left

@@ -69,9 +69,8 @@ def solve_shop(run: Run, shop: Shop) -> None:
     else:
         problem.by_named_solver()
     run.finish()
-    wanted = run.best and run.goal.weights and shop.operations  # a conflict's trials have no goal
-    if wanted and not (timetable := problem.best(problem.fine)).active:
-        shift_left(run, shop, problem.fine, timetable, shifting + 0.2)
+    if run.best and run.goal.weights and count:  # a conflict's trials have no goal
+        shift_left(run, shop, problem.fine, problem.best(problem.fine), shifting + 0.2)
 
 
 class Problem(Portfolio):

@@ -31,6 +31,11 @@ FEATURES = valid_for(
     *("downtime", "pauses", "setups", "setup crews", "maintenance", "scarce tools", "stages"),
     *("alternative stages", "limited buffers", "same order", "sequence", "no idle"),
 )
+# Those with which `shift_left` finds every shift there is. The others fix a choice, or a turn.
+SHIFTED_IN_FULL = valid_for(
+    *("alternative modes", "releases", "deadlines", "pins", "lags", "crews", "downtime", "pauses"),
+    *("setups", "stages"),
+)
 _DISPATCHED = 600  # operations in all, by the rules that are tried in plain Python
 _LAST_SHIFT = _LAST_MESSAGE = 1.5e-5  # seconds for each operation
 

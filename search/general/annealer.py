@@ -10,11 +10,10 @@ from ..jit import generator
 from ..records import blank, record, table
 from . import annealing, left_shift, moves, prices
 from .annealing import Settings, Tally, Workspace
-from .costs import Measures
 from .edits import MOST_EDITS, Edit
 from .objective import Objective, Rated
 from .packing import Packed
-from .tables import Solution
+from .tables import Measures, Solution
 from .walker import Walker
 
 _SOFTNESS = 1.5  # of a largest value, in typical operations, at a temperature of 1

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from ..jit import Random, below, uniform
 from ..records import Table, out_of_line
-from .costs import Measures, excess, measure_jobs, measure_operations, weigh
+from .costs import excess, measure_jobs, measure_operations, weigh
 from .edits import Edit, apply
 from .generation import generate, store
 from .moves import MAINTAIN, ORDER, TRANSFER, propose
 from .prices import open_window, price_window
 from .sequences import commit, head, save, shift_in_list, undo
-from .tables import Instance, Schedule, Solution
+from .tables import Instance, Measures, Schedule, Solution
 
 _UNPRICED = 0.05  # how often an operation without a price is tried all the same
 
@@ -27,8 +27,6 @@ class Tally:
     tries: int = 0
     accepted: int = 0
     gains: int = 0
-    gained: float = 0.0
-    work: int = 0
 
 
 @dataclass
@@ -120,7 +118,7 @@ def anneal(shop: Instance, s: Schedule, space: Workspace, first: int, last: int)
         trial.work += rank & 3 == 0 or rank == first
         if s.prices[op].total <= cheap and not everywhere and uniform(random) > _UNPRICED:
             continue
-        began, kind, draw = trial.work, 0, uniform(random)
+        kind, draw = 0, uniform(random)
         while space.tallies[kind].share < draw:
             kind += 1
         trial.work += 2
@@ -140,7 +138,6 @@ def anneal(shop: Instance, s: Schedule, space: Workspace, first: int, last: int)
             commit(s)
             tally.accepted += 1
             tally.gains += change < -noise
-            tally.gained -= min(change, 0.0)
             if settings.whole and change < noise:
                 keep_if_best(shop, s, space)
             if 2 * (trial.work - priced) > last - first:
@@ -148,4 +145,3 @@ def anneal(shop: Instance, s: Schedule, space: Workspace, first: int, last: int)
                 priced = trial.work
         else:
             undo(s)
-        tally.work += trial.work - began

@@ -3,29 +3,12 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 from ..calendars import NEVER, open_time
 from ..records import Table, out_of_line
-from .tables import Costs, Instance, Job, Price, Schedule
+from .tables import Costs, Instance, Job, Measures, Price, Schedule
 
 _STEEPEST = 40.0  # the exponent at which a price at the window's edge stops growing
-
-
-@dataclass
-class Measures:
-    """In ticks. As the weights of a sum, it also has the `limit` that the sum must keep."""
-
-    completion: float = 0.0
-    tardiness: float = 0.0
-    late: float = 0.0
-    makespan: float = 0.0
-    lateness: float = 0.0
-    setup: float = 0.0
-    cost: float = 0.0
-    occupancy: float = 0.0
-    violation: float = 0.0
-    limit: float = 0.0
 
 
 def _ramp(excess: float, softness: float) -> float:
@@ -62,7 +45,6 @@ def exit_cost(shop: Instance, costs: Costs, price: Price, moment: int) -> float:
 def operation_cost(shop: Instance, s: Schedule, op: int) -> float:
     placed, costs, operation = s.placed[op], s.costs, shop.operations[op]
     cost = costs.setup * placed.setup + costs.violation * placed.violation
-    cost += costs.workload * (placed.ticks + placed.setup)
     if costs.cost or costs.occupancy:
         cost += costs.cost * shop.modes[placed.mode].cost
         cost += (
@@ -79,7 +61,7 @@ def edge_cost(shop: Instance, s: Schedule, op: int) -> float:
     """For the first operation beyond the window on its machine: what comes before it there."""
     placed, costs = s.placed[op], s.costs
     setup = max(placed.changeover, 0)
-    cost = (costs.setup + costs.workload) * setup
+    cost = costs.setup * setup
     cost += costs.violation * shop.facts.typical * (placed.changeover < 0)
     return cost + exit_cost(shop, costs, s.prices[op], s.placed[placed.before].leave + setup)
 

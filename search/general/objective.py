@@ -11,9 +11,9 @@ import numpy as np
 
 from ...ir.questions import Weights
 from ..calendars import NEVER
-from .costs import Measures, excess, weigh
+from .costs import excess, weigh
 from .packing import Packed
-from .tables import Costs, Solution
+from .tables import Costs, Measures, Solution
 
 Rating = tuple[float, float]  # by how much limits are missed, then the objective
 _NAMES = [field.name for field in fields(Measures) if field.name != "limit"]

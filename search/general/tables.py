@@ -197,8 +197,8 @@ class Price:
 
 
 @dataclass
-class Costs:
-    """The weights of what the search minimises. Those of times are for each tick."""
+class Measures:
+    """In ticks. As the weights of a sum, it also has the `limit` that the sum must keep."""
 
     completion: float = 0.0
     tardiness: float = 0.0
@@ -209,7 +209,13 @@ class Costs:
     cost: float = 0.0
     occupancy: float = 0.0
     violation: float = 0.0
-    workload: float = 0.0
+    limit: float = 0.0
+
+
+@dataclass
+class Costs(Measures):
+    """The weights of what the search minimises."""
+
     # A largest value counts as each job's excess over a target, with the kink rounded off.
     makespan_target: float = 0.0
     lateness_target: float = 0.0

@@ -7,9 +7,9 @@ from dataclasses import astuple, fields, replace
 
 import numpy as np
 
-from .costs import Measures
 from .dispatching import Rule
 from .objective import Rating
+from .tables import Measures
 
 _SCALED = ("slack", "lead", "setup", "wait", "short_queue", "noise", "mode_setup", "mode_wait")
 _POPULATION, _ELITE = 24, 6

@@ -11,12 +11,11 @@ from numpy.typing import NDArray
 
 from ..records import Row, blank, column, record, table
 from . import costs, dispatching, generation, left_shift, prices
-from .costs import Measures
 from .edits import Edit
 from .floor import to_floor
 from .objective import Objective, Rating
 from .packing import Packed
-from .tables import Instance, Schedule, Solution
+from .tables import Instance, Measures, Schedule, Solution
 from .timetables import in_job_order
 
 P = ParamSpec("P")

@@ -1,5 +1,7 @@
 """Rates make times that no few ticks hold. Lots that just fit must fit all the same."""
 
+from pathlib import Path
+
 import pytest
 
 import plantc
@@ -48,6 +50,12 @@ def test_lots_that_just_fit(solve, backend, parts, makespan):
 def test_a_lot_that_is_a_hair_too_long_goes_to_the_next_shift(solve, backend):
     text = (RATES % ("calendar days", "", "", "", "")).replace("3100", "3100.001")
     assert solve(text, backend=backend, threads=1, gap=0.7).objective > 35
+
+
+@pytest.mark.parametrize("backend", ["auto", "scip"])
+def test_rates_from_a_table_fill_a_shift(solve, backend):
+    result = solve(plantc.load(Path(__file__).with_name("exact_fit.plant")), backend=backend)
+    assert (result.status, result.objective) == ("optimal", 16)
 
 
 def least(text, measure):
