@@ -18,7 +18,7 @@ from .solvers import SEARCH
 Stopped = Callable[[], bool]
 
 _STALL = 5.0  # seconds without a gain, after which a solver that leads gets every core
-_HOPELESS = 0.3  # the gap at which it gives its cores to the search after its first share
+_HOPELESS = 0.3  # the gap at which it gives its cores to a search that is still gaining
 
 
 class Role(Enum):
@@ -119,8 +119,9 @@ class Portfolio(ABC):
             value, bound = run.objective, run.bound
             if solver_ended or value is None or role is Role.FINISH:
                 return solver_ended
-            hopeless = role is Role.BOUND or bound is None or value - bound > _HOPELESS * abs(value)
-            return hopeless and time.monotonic() > began + share
+            now, far = time.monotonic(), bound is None or value - bound > _HOPELESS * abs(value)
+            gaining = now < min(run.gained + share / 3, began + 2 * share)
+            return now > began + share and (role is Role.BOUND or (far and gaining))
 
         def solve() -> None:
             nonlocal solver_ended

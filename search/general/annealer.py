@@ -27,7 +27,8 @@ def _move_shares(packed: Packed) -> dict[int, float]:
     maintained, setups = "maintenance" in shop.features, "setups" in shop.features
     shares: dict[int, float]
     if facts.whole_orders:
-        shares = {moves.ORDER: 3 * (shop.sequence is None), moves.TRANSFER: 2 * choice}
+        free = shop.sequence is None
+        shares = {moves.ORDER: 3 * free, moves.SWAP: 2 * free, moves.TRANSFER: 2 * choice}
     else:
         shares = {
             moves.ADVANCE: 3,
@@ -84,7 +85,7 @@ class Annealer(Walker):
         self._set(temperature, work)
         self._settings.whole = True
         least = self._settings.best = math.inf if first.rating[0] else first.rating[1]
-        self.kernel(annealing.anneal)(self._space, 0, self.packed.size - 1)
+        self.kernel(annealing.anneal)(self.prepared(self._space), 0, self.packed.size - 1)
         if self._settings.best >= least:
             return first
         best = Solution(*self._space.best.arrays())
@@ -97,7 +98,7 @@ class Annealer(Walker):
         costs = self.schedule.costs
         costs.stiffness = stiffness * self.packed.typical
         self.kernel(prices.price_beyond)(window[-1], costs.stiffness * _WIDTH)
-        self.kernel(annealing.anneal)(self._space, window[0], window[-1])
+        self.kernel(annealing.anneal)(self.prepared(self._space), window[0], window[-1])
 
     def _set(self, temperature: float, work: int) -> None:
         objective = self.objective

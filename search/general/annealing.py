@@ -6,15 +6,16 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..jit import Random, below, uniform
+from ..jit import Random, uniform
 from ..records import Table, out_of_line
 from .costs import excess, measure_jobs, measure_operations, weigh
 from .edits import Edit, apply
-from .generation import generate, store
-from .moves import MAINTAIN, ORDER, TRANSFER, propose
+from .generation import store
+from .moves import propose
 from .prices import open_window, price_window
-from .sequences import commit, head, save, shift_in_list, undo
+from .sequences import commit, head, undo
 from .tables import Instance, Measures, Schedule, Solution
+from .whole_orders import move_whole_order
 
 _UNPRICED = 0.05  # how often an operation without a price is tried all the same
 
@@ -63,32 +64,6 @@ def keep_if_best(shop: Instance, s: Schedule, space: Workspace) -> None:
             store(shop, s, space.best)
 
 
-@out_of_line
-def _move_whole_order(shop: Instance, s: Schedule, kind: int, op: int, random: Random) -> float:
-    """Where orders are placed one after another: edit the list, and decode the rest anew."""
-    size, job, placed = shop.facts.size, shop.jobs[shop.operations[op].job], s.placed[op]
-    low, count = int(s.rank[job.first]), job.last - job.first
-    choose_from = size
-    save(s, op)
-    if kind == ORDER:
-        distance = int(count * math.exp(uniform(random) * math.log(len(shop.jobs))))
-        rank = low + count - 1 + distance if below(random, 2) else low - distance
-        other = shop.jobs[shop.operations[s.order[min(max(rank, 0), size - 1)]].job]
-        goal = s.rank[other.first] if rank < low else s.rank[other.last - 1] + 1 - count
-        shift_in_list(s, low, count, goal)
-        low = min(low, goal)
-        choose_from = low
-    elif kind == TRANSFER:
-        operation = shop.operations[op]
-        placed.mode = operation.first_mode + below(
-            random, operation.last_mode - operation.first_mode
-        )
-        choose_from = low + count
-    elif kind == MAINTAIN:
-        placed.maintain = not placed.maintained
-    return generate(shop, s, low, choose_from if below(random, 2) else size)
-
-
 def _find_entries(shop: Instance, s: Schedule, entries: Table[int]) -> int:
     """Return about how many operations of the window share a machine with any one of them."""
     squares = 0
@@ -129,7 +104,7 @@ def anneal(shop: Instance, s: Schedule, space: Workspace, first: int, last: int)
             continue
         limit = -settings.temperature * math.log(uniform(random))
         if shop.facts.whole_orders:
-            change = _move_whole_order(shop, s, kind, op, random)
+            change = move_whole_order(shop, s, kind, op, random)
         else:
             change = apply(shop, s, space.edits, count, limit if settings.prune else math.inf)
         tally, noise = space.tallies[kind], 1e-6 * settings.temperature

@@ -30,7 +30,7 @@ def _inside(s: Schedule, op: int) -> bool:
 
 
 @out_of_line
-def _distance(random: Random, most: int) -> int:
+def distance(random: Random, most: int) -> int:
     """From 1 to `most`, each order of magnitude as often."""
     return int(math.exp(uniform(random) * math.log(most + 1.0)))
 
@@ -100,7 +100,7 @@ def _run(
 def _run_end(shop: Instance, s: Schedule, op: int, random: Random) -> int:
     """Some operations on: as far as its family goes, or at random."""
     if below(random, 2):
-        return _later(s, op, 2**62, _distance(random, MOST_EDITS - 1))
+        return _later(s, op, 2**62, distance(random, MOST_EDITS - 1))
     kind = shop.operations[op].setup_class
     for _ in range(MOST_EDITS - 1):
         after = s.placed[op].after
@@ -134,7 +134,7 @@ def _within_machine(
     random: Random,
 ) -> int:
     """Advance, postpone or swap an operation, or shift a run, in its machine's sequence."""
-    placed, steps = s.placed[op], _distance(random, reach)
+    placed, steps = s.placed[op], distance(random, reach)
     setups = shop.machines[placed.machine].has_setups
     last = _run_end(shop, s, op, random) if kind == RUN else op
     if kind == POSTPONE or (kind == RUN and below(random, 2)):
@@ -177,15 +177,15 @@ def _between_machines(
     mode = operation.first_mode + below(random, others)
     mode += mode >= placed.mode
     machine = shop.modes[mode].machine
-    offset = int((uniform(random) - 0.5) * 2 * _distance(random, reach) * shop.facts.typical)
+    offset = int((uniform(random) - 0.5) * 2 * distance(random, reach) * shop.facts.typical)
     moment = max(placed.start + offset, ready_time(shop, s, op)[0])
     before = _at_time(shop, s, entries, machine, min(moment, _needed_by(shop, s, op)))
     if kind == EXCHANGE:
         other = s.placed[before].after
         if not _inside(s, other):
             return 0
-        count = _run(shop, s, edits, 0, op, _later(s, op, 2**62, _distance(random, 4) - 1), before)
-        last = _later(s, other, 2**62, _distance(random, 4) - 1)
+        count = _run(shop, s, edits, 0, op, _later(s, op, 2**62, distance(random, 4) - 1), before)
+        last = _later(s, other, 2**62, distance(random, 4) - 1)
         return _run(shop, s, edits, count, other, last, placed.before) if count else 0
     last = op
     if shop.machines[machine].has_setups:
@@ -200,7 +200,7 @@ def _shift_order(
 ) -> int:
     """Move an operation in time, with as many of its job's as have to make room for that."""
     job, count = shop.jobs[shop.operations[op].job], 0
-    shift = int(uniform(random) * 2 * _distance(random, reach) * shop.facts.typical)
+    shift = int(uniform(random) * 2 * distance(random, reach) * shop.facts.typical)
     step = 1 if below(random, 2) else -1
     moment = s.placed[op].start + step * shift
     while job.first <= op < job.last and _inside(s, op) and count < MOST_EDITS:
@@ -228,7 +228,7 @@ def _change_turn(shop: Instance, s: Schedule, edits: Table[Edit], op: int, rando
     bound = placed.holds and other != placed.before and other != ready_time(shop, s, op)[1]
     if not (bound and _inside(s, other)):
         return 0
-    further = _distance(random, 2 * len(shop.machines)) - 1
+    further = distance(random, 2 * len(shop.machines)) - 1
     if below(random, 2):
         goal = max(s.rank[other] - further, trial.first, s.rank[placed.before] + 1)
     else:

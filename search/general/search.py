@@ -17,9 +17,9 @@ from .windows import roll_windows, window_size
 
 _TUNING = 1e-4  # of the budget, for each operation
 _LEAST_TUNING, _MOST_TUNING = 0.04, 0.25
-_FIRST_COOLING = 0.15  # of the budget, before evolution
+_FIRST_COOLING = 0.12  # of the budget
 _ENOUGH = 4  # times the budget: if one cooling should take longer, there is no evolution
-_HOT, _COLD = 0.6, 0.03  # in the objective's `unit`
+_HOT, _COLD = 0.8, 0.04  # in the objective's `unit`
 _LONGEST = 4000  # work for one cooling, for each pair of operations
 
 
@@ -49,14 +49,12 @@ def _phases(team: Team, start: Solution | None) -> Iterator[None]:
     longest = _LONGEST * size * size / WORK_PER_SECOND
     facts = team.packed.instance.facts
     quick = not (walker.shares or facts.whole_orders or facts.no_idle)
-    if quick and longest < _ENOUGH * team.left:
-        yield from _cool(team, team.kept.solution, min(_FIRST_COOLING * team.left, longest))
-        team.keep(given)
-        yield from evolve(team)
+    yield from _cool(team, min(_FIRST_COOLING * team.left, longest))  # for an early answer
     team.keep(given)
-    yield from _cool(team, team.kept.solution, min(team.left / 10, longest))  # for an early answer
+    if quick and longest < _ENOUGH * team.left:
+        yield from evolve(team)
     while team.left > 0:
-        yield from _cool(team, team.kept.solution, longest if team.left > 2 * longest else math.inf)
+        yield from _cool(team, longest if team.left > 2 * longest else math.inf)
 
 
 def _tune(team: Team, share: float) -> Iterator[None]:
@@ -89,14 +87,14 @@ def _tune(team: Team, share: float) -> Iterator[None]:
         tuner.tell(ratings)
 
 
-def _cool(team: Team, start: Solution, work: float) -> Iterator[None]:
-    """Each thread anneals a chain of its own from hot to cold."""
-    size = team.packed.size
-    slice_ = int(min(SLICE, max(min(work, team.left) * WORK_PER_SECOND / 30, 20 * size)))
+def _cool(team: Team, work: float) -> Iterator[None]:
+    """Each thread anneals a chain of its own, from the best solution."""
+    thirtieth = min(work, team.left) * WORK_PER_SECOND / 30
+    slice_ = int(min(SLICE, max(thirtieth, 20 * team.packed.size)))
     for walker in team.walkers:
-        walker.load(start)
+        walker.load(team.kept.solution)
     for progress in team.progress(work):
         temperatures = [_HOT * (_COLD / _HOT) ** progress] * len(team.walkers)
-        for found in team.round(lambda walker, t: walker.anneal(t, slice_), temperatures):
+        for found in team.round(lambda walker, each: walker.anneal(each, slice_), temperatures):
             team.keep(found)
         yield

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
-from typing import Concatenate, ParamSpec
+from typing import Concatenate, ParamSpec, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +30,7 @@ class Walker:
         self.schedule = packed.new_schedule()
         self.values = record(Measures(), packed.compiled)
         self.multipliers = objective.first_multipliers()
+        self._pointers: dict[int, object] = {}
 
     def kernel(
         self, function: Callable[Concatenate[Instance, Schedule, P], Row]
@@ -39,13 +40,15 @@ class Walker:
             return partial(function, self.shop, self.schedule)
         from ..twins import twin
 
-        return partial(twin(function), *self._prepared)
+        return partial(twin(function), self.prepared(self.shop), self.prepared(self.schedule))
 
-    @cached_property
-    def _prepared(self) -> tuple[Instance, Schedule]:
-        from ..twins import prepared
+    def prepared(self, tables: Row) -> Row:
+        """For the named tuples that live as long as this walker."""
+        if self.packed.compiled and id(tables) not in self._pointers:
+            from ..twins import prepared
 
-        return prepared(self.shop), prepared(self.schedule)
+            self._pointers[id(tables)] = prepared(tables)
+        return cast(Row, self._pointers.get(id(tables), tables))
 
     @cached_property
     def floor(self) -> dispatching.Floor:
@@ -63,7 +66,7 @@ class Walker:
         if isinstance(self.floor.priorities, np.ndarray):
             self.floor.priorities[:] = priorities
         rule = record(rule, packed.compiled)
-        self.kernel(dispatching.dispatch)(self.floor, rule)
+        self.kernel(dispatching.dispatch)(self.prepared(self.floor), rule)
         return self.load(self.solution()) if packed.shop.no_idle else self.rating()
 
     def load(self, solution: Solution, choose_modes: bool = False) -> Rating:
