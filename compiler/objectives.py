@@ -21,7 +21,7 @@ from .questions import method
 from .run import Run
 from .session import Session
 
-_TOO_SHORT = 0.3  # seconds that are not worth sharing out again
+_LEAST = 1.5  # seconds for an attempt: on a busy machine, a solver takes most of that to start
 
 
 class Ranking:
@@ -72,9 +72,9 @@ class Ranking:
                     and last
                 ):
                     return True
-            if not (left := _left(self.first.session, deadline)):
+            if not _left(self.first.session, deadline):
                 return True
-            share = 0.8 if left > _TOO_SHORT and self.first.best else 1
+            share = 0.8 if self.first.best else 1
         return False
 
     def _level(self, level: int) -> Run | None:
@@ -89,7 +89,7 @@ class Ranking:
 
     def _attempt(self, run: Run, deadline: float, share: float) -> bool:
         """Was it cut short?"""
-        seconds = share * _left(run.session, deadline)
+        seconds = _part(share, _left(run.session, deadline))
         run.deadline = time.monotonic() + seconds
         if seconds:
             try:
@@ -162,8 +162,7 @@ class TradeOff:
                         if best := other.runs[-1].best:
                             point.first.adopt(best)
                     self._points[limit] = point
-                last = left < _TOO_SHORT
-                if point.pursue(time.monotonic() + left * (1 if last else share)) and last:
+                if point.pursue(time.monotonic() + _part(share, left)) and left <= _LEAST:
                     return
             share = 1 / 2
 
@@ -189,6 +188,10 @@ def pursuit(
     if question.objective.versus:
         return TradeOff(session, plant, question, deadline)
     return Ranking(session, plant, question, question.sums, (), deadline)
+
+
+def _part(share: float, left: float) -> float:
+    return min(max(share * left, _LEAST), left)
 
 
 def _left(session: Session, deadline: float) -> float:

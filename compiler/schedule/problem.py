@@ -150,7 +150,9 @@ class Problem(Portfolio):
         """A first answer and first bounds; for a tiny plant, most likely the proof too."""
         run, count, cores = self.run, len(self.shop.operations), self.run.options.cores
         tiny = self.size <= _TINY and count <= _FEW // 5 and not self.solver_done
-        if not tiny:
+        if tiny:
+            warm_up(run, SOLVER)
+        else:
             run.session.workers.prepare(SEARCH, ("numba",))
         self.enter_bounds()
         if self.routes is None and not (run.over or self.solver_done):
@@ -160,7 +162,7 @@ class Problem(Portfolio):
         if count <= _MANY:
             self.dispatch()
         if tiny:
-            effort = self.effort(min(2.0, run.left / 2), cores)
+            effort = self.effort(2.0, cores)
             self.try_solver(effort if cores > 1 else replace(run.effort(), work=1.0))
         fixed_routes = {"alternative stages", "scarce tools"} & self.shop.features
         if fixed_routes and count <= _MANY and not (run.over or self.solver_done):

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import astuple, fields
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ import numpy as np
 from ...ir.questions import Weights
 from ..calendars import NEVER
 from .costs import excess, weigh
+from .dispatching import Floor
+from .floor import to_floor
 from .packing import Packed
 from .tables import Costs, Measures, Solution
 
@@ -47,6 +50,10 @@ class Objective:
         self._scaled = (
             np.array([astuple(each) for each in self.sums]) * (self.unit / scales)[:, None]
         )
+
+    @cached_property
+    def floor(self) -> Floor:
+        return to_floor(self._packed, self.blend(self.first_multipliers()))
 
     def _in_ticks(self, weights: Weights, limit: float = 0.0) -> Measures:
         shop, tick = self._packed.shop, float(self._packed.shop.tick)

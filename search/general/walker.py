@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from copy import copy
 from functools import cached_property, partial
 from typing import Concatenate, ParamSpec, cast
 
@@ -12,7 +13,6 @@ from numpy.typing import NDArray
 from ..records import Row, blank, column, record, table
 from . import costs, dispatching, generation, left_shift, prices
 from .edits import Edit
-from .floor import to_floor
 from .objective import Objective, Rating
 from .packing import Packed
 from .tables import Instance, Measures, Schedule, Solution
@@ -52,7 +52,10 @@ class Walker:
 
     @cached_property
     def floor(self) -> dispatching.Floor:
-        return to_floor(self.packed, self.objective.blend(self.multipliers))
+        """With copies of the tables that dispatching writes to."""
+        floor = self.objective.floor
+        written = "queues", "entries", "waiting", "tree", "priorities"
+        return floor._replace(**{name: copy(getattr(floor, name)) for name in written})
 
     def dispatch(
         self, rule: dispatching.Rule, priorities: NDArray[np.float64] | float = 0.0
