@@ -92,12 +92,13 @@ class Portfolio(ABC):
         run, cores = self.run, self.run.options.cores
         if self._role() is not Role.NONE and not self.search_done:
             self._share_the_cores()
+        if self._role() is Role.BOUND and self.search_done:
+            self.try_solver(self.effort(math.inf, cores))
         if self._role() is Role.LEAD and run.best:
             self.try_search(self.effort(math.inf, cores, 1), self._stalled(time.monotonic()))
-        if self._role() in (Role.LEAD, Role.FINISH) or self.search_done:
+        if self._role() in (Role.LEAD, Role.FINISH):
             share = 0.75 if run.best and not self.search_done else 1
-            if self._role() is not Role.NONE:
-                self.try_solver(self.effort(share * run.left, cores))
+            self.try_solver(self.effort(share * run.left, cores))
         for round_ in itertools.count(2):
             if run.over or self.search_done:
                 return
@@ -127,9 +128,9 @@ class Portfolio(ABC):
             nonlocal solver_ended
             # A good start makes for a tight model, so the search has the first word.
             wait = began + min(share / 2, 1.5)
-            while not run.over and time.monotonic() < (
-                wait if run.gained < began else min(wait, run.gained + 0.3)
-            ):
+            while not run.over and (now := time.monotonic()) < wait:
+                if began < run.gained < now - 0.3:
+                    break
                 time.sleep(0.02)
             try:
                 self.try_solver(self.effort(math.inf, cores - searchers), ends)
@@ -139,5 +140,5 @@ class Portfolio(ABC):
         def ends() -> bool:
             return handing_over() or (role is Role.LEAD and bool(run.best) and stalled())
 
-        seconds = share if role is Role.BOUND else math.inf
+        seconds = share if role is Role.BOUND and run.best else math.inf
         run.together(lambda: self.try_search(self.effort(seconds, searchers), ends), solve)

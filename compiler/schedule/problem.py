@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -13,7 +12,7 @@ from ...checker import check
 from ...ir.answer import Answer
 from ...ir.plant import Plant
 from ...ir.questions import Question
-from ...ir.shop import Shop, Timetable
+from ...ir.shop import FORBIDDEN, Shop, Timetable
 from ...ir.solving import Effort
 from ...search import flow, general, sequence, shops
 from ...search.drive import Compiling
@@ -73,6 +72,12 @@ def solve_shop(run: Run, shop: Shop) -> None:
         shift_left(run, shop, problem.fine, problem.best(problem.fine), shifting + 0.2)
 
 
+def _may_have_none(shop: Shop) -> bool:
+    tables = {machine.setups for machine in shop.machines if machine.setups}
+    forbidden = any((table.ticks == FORBIDDEN).any() for table in tables)
+    return forbidden or bool(shop.features & {"deadlines", "pins", "no idle"})
+
+
 class Problem(Portfolio):
     def __init__(self, run: Run, shop: Shop) -> None:
         super().__init__(run)
@@ -80,7 +85,7 @@ class Problem(Portfolio):
         self.routes = general.find_routes(shop)
         self.specialist = self._specialist()
         self._taken: tuple[Answer, Shop, Timetable] | None = None
-        self._searched = False
+        self._searched = self._dispatched = False
 
     @cached_property
     def bounds(self) -> Bounds:
@@ -130,6 +135,7 @@ class Problem(Portfolio):
 
     def dispatch(self) -> None:
         """A first answer, in plain Python."""
+        self._dispatched = True
         if self.routes is not None and not self.run.over:
             with self.run.session.phase("dispatch"):
                 timetable = general.first_schedule(self.fine, aim_of(self.run.goal), self.routes)
@@ -159,7 +165,8 @@ class Problem(Portfolio):
             self.balance_routes(replace(run.effort(), gap=1.0))
         unknown = self.shop.features - general.FEATURES
         self.search_done = self.routes is None or not count or bool(unknown)
-        if count <= _MANY:
+        # Where the rules may leave no schedule, the solver has to know soon that it is needed.
+        if count <= (_MOST_IN_PLAIN_PYTHON if _may_have_none(self.shop) else _MANY):
             self.dispatch()
         if tiny:
             effort = self.effort(2.0, cores)
@@ -183,7 +190,7 @@ class Problem(Portfolio):
                 return Role.NONE
         if self.size <= _SMALL and len(shop.operations) <= _FEW:
             return Role.LEAD
-        if not run.best and (self._searched or len(shop.operations) <= _MANY):
+        if not run.best and (self._searched or self._dispatched):
             return Role.LEAD if self.size <= _LAST_RESORT else Role.NONE
         rate = _PER_SECOND_BESIDE_SPECIALIST if self.specialist else _PER_SECOND
         pays = self.size <= min(rate * run.options.seconds, _LAST_RESORT)
@@ -193,7 +200,7 @@ class Problem(Portfolio):
         run, specialist = self.run, self.specialist
         shop = self.shop if specialist else self.fine
 
-        in_reach = _MANY < len(shop.operations) <= _MOST_IN_PLAIN_PYTHON
+        in_reach = not self._dispatched and len(shop.operations) <= _MOST_IN_PLAIN_PYTHON
 
         def receive(messages: list[Timetable | int | Compiling]) -> None:
             for timetable in [each for each in messages if isinstance(each, Timetable)][-1:]:
@@ -207,7 +214,7 @@ class Problem(Portfolio):
                 elif isinstance(message, Compiling) and not run.best and in_reach:
                     self.dispatch()
 
-        start = self.best(shop) if run.best else None
+        start, seconds = self.best(shop) if run.best else None, effort.left
         improve = specialist.improve if specialist else general.improve
         task = (run.goal.weights,) if specialist else (aim_of(run.goal), self.routes)
         last = search(
@@ -215,8 +222,11 @@ class Problem(Portfolio):
         )
         self.offer(shop, last)
         self._searched = True
-        if effort.work is None and effort.deadline > time.monotonic() + 0.5 and not stopped():
-            self.search_done, self.specialist = not specialist, None  # it has no more to try
+        if effort.work is None and not stopped():
+            if effort.left > max(seconds / 2, 0.5):  # it has no more to try
+                self.search_done, self.specialist = not specialist, None
+            else:  # or has had all the time, less what its last answer takes
+                self.search_done = effort.deadline > run.deadline - 0.01
 
     def solve(self, effort: Effort, stopped: Stopped) -> None:
         run = self.run

@@ -121,10 +121,10 @@ def retime(shop: Shop, timetable: Timetable) -> Timetable | None:
 
 
 def _shifted(walker: Walker, effort: Effort) -> Timetable | None:
-    facts, active = walker.shop.facts, False
+    facts, active, before = walker.shop.facts, False, walker.rating()
     if not (facts.whole_orders or facts.no_idle):
         slice_ = 500_000 if walker.packed.compiled else 2000
         active = all(effort.left for _ in walker.shift_left(slice_))
-    if walker.load(walker.solution())[0]:
+    if walker.load(walker.solution()) > before:
         return None
     return to_timetable(walker.packed, walker.schedule, active)

@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .annealer import Annealer
-from .dispatching import Rule
 from .objective import Rated
+from .queues import Rule
 from .tables import Solution
 from .team import Team
 

@@ -11,9 +11,9 @@ from itertools import accumulate
 from ...ir.shop import Downtime
 from ..calendars import NEVER, calendar_tables, open_time
 from ..records import blank, record, table
-from .dispatching import Date, Entry, Floor, Queue, Scales, Urgency, Waiting
 from .maintenance_dates import maintenance_dates
 from .packing import Packed
+from .queues import Date, Entry, Floor, Queue, Scales, Urgency, Waiting
 from .tables import Measures
 
 _COMPARED = 100_000  # entries of queues that plain Python compares, in all

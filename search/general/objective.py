@@ -13,9 +13,9 @@ import numpy as np
 from ...ir.questions import Weights
 from ..calendars import NEVER
 from .costs import excess, weigh
-from .dispatching import Floor
 from .floor import to_floor
 from .packing import Packed
+from .queues import Floor
 from .tables import Costs, Measures, Solution
 
 Rating = tuple[float, float]  # by how much limits are missed, then the objective

@@ -7,9 +7,9 @@ import math
 from collections.abc import Iterator
 
 from .annealer import Annealer
-from .dispatching import Rule
 from .evolution import evolve
 from .objective import Rated, Rating
+from .queues import Rule
 from .tables import Solution
 from .team import SLICE, WORK_PER_SECOND, Team
 from .tuning import CrossEntropy

@@ -7,8 +7,8 @@ from dataclasses import astuple, fields, replace
 
 import numpy as np
 
-from .dispatching import Rule
 from .objective import Rating
+from .queues import Rule
 from .tables import Measures
 
 _SCALED = ("slack", "lead", "setup", "wait", "short_queue", "noise", "mode_setup", "mode_wait")

@@ -15,6 +15,7 @@ from . import costs, dispatching, generation, left_shift, prices
 from .edits import Edit
 from .objective import Objective, Rating
 from .packing import Packed
+from .queues import Floor, Rule
 from .tables import Instance, Measures, Schedule, Solution
 from .timetables import in_job_order
 
@@ -51,15 +52,13 @@ class Walker:
         return cast(Row, self._pointers.get(id(tables), tables))
 
     @cached_property
-    def floor(self) -> dispatching.Floor:
+    def floor(self) -> Floor:
         """With copies of the tables that dispatching writes to."""
         floor = self.objective.floor
         written = "queues", "entries", "waiting", "tree", "priorities"
         return floor._replace(**{name: copy(getattr(floor, name)) for name in written})
 
-    def dispatch(
-        self, rule: dispatching.Rule, priorities: NDArray[np.float64] | float = 0.0
-    ) -> Rating:
+    def dispatch(self, rule: Rule, priorities: NDArray[np.float64] | float = 0.0) -> Rating:
         packed = self.packed
         if packed.shop.sequence is not None:
             costs = self.schedule.costs

@@ -67,3 +67,14 @@ def test_no_bound_exceeds_the_enumerated_optimum():
             positive += least > 0
     assert compared > 180
     assert positive > 130
+
+
+def test_a_large_shop_with_no_schedule_gets_the_solver(solve):
+    """Neither order is late alone, and their machine is not overloaded: only a model shows it."""
+    text = """machine m; machine n1
+    product p { step a on m takes 2 }; product q { step a on m takes 2 }
+    setup m { * -> * takes 5 }
+    product filler { step a on n1 takes 1 }
+    order x { product p; deadline 6 }; order y { product q; deadline 6 }
+    order f[1..2100] { product filler }; schedule { }"""
+    assert solve(text, threads=2, time_limit=60).status == "infeasible"
