@@ -62,7 +62,8 @@ def run(settings: Settings) -> list[Table]:
         Table(
             "Large shops under every rule",
             "Generated factories whose orders have 5 steps, with setups, shifts, maintenance by a "
-            "shared crew and due dates. *First* is the first checked answer, from a run with "
+            "shared crew and due dates. *First* is the first checked answer, shifted left, from "
+            "a run with "
             "`--gap 1`. Memory is the peak of the largest process.",
             ["Plant", "First", "after", "Limit", "Final", "Bound", "Command", "Memory"],
             [_trial(*trial) for trial in trials],

@@ -38,7 +38,10 @@ def shift_left(run: Run, shop: Shop, fine: Shop, timetable: Timetable, seconds: 
     assert run.best
     source, goal = run.best.source, run.goal
     kept = Goal(goal.weights, (*goal.caps, Cap(goal.weights, run.best.value)))
-    effort = replace(run.effort(), deadline=time.monotonic() + run.left + seconds)
+    seconds += run.left
+    if run.options.cores > 1:  # a run that has met its gap should end soon; one thread repeats
+        seconds = min(seconds, 1 + seconds_to_shift(len(shop.operations)))
+    effort = replace(run.effort(), deadline=time.monotonic() + seconds)
     shifted = timetable if timetable.active else _by_search(run, fine, kept, timetable, effort)
     if shifted and shifted is not timetable:
         run.offer(to_answer(run.plant, fine, shifted), source, wins_ties=True)
