@@ -145,6 +145,8 @@ def _parameters(model: ConstraintModel, effort: Effort) -> str:
         settings.append("linearization_level:0")
     elif effort.threads <= 2 and _only_orders(model):  # there the LP costs more time than it saves
         settings.append("linearization_level:0" if effort.threads == 1 else 'subsolvers:"no_lp"')
+        if effort.hint:  # it proves sooner, and finds a first solution later
+            settings.append("use_strong_propagation_in_disjunctive:true")
     if effort.work is not None:
         settings.append(f"max_deterministic_time:{effort.work}")
     return " ".join(settings)
