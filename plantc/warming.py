@@ -16,7 +16,7 @@ from .ir.solving import Effort, Unlinked
 from .search import flow, general, sequence, shops
 
 # A count of work, and no deadline: the time that compiling takes must not cut a search short.
-_EFFORT = Effort(math.inf, threads=2, work=0.3)
+_EFFORT = Effort(math.inf, threads=2, work=0.4)
 _MAKESPAN = {"makespan": Fraction(1)}
 _ORDERS = 14  # enough that no first answer meets its bound
 
@@ -52,11 +52,25 @@ def _warm_shops(shop: Callable[[], Shop]) -> None:
     shops.improve(shop(), _MAKESPAN, None, _EFFORT, Unlinked())
 
 
-def _warm_general() -> None:
-    shop = _parallel_machines()
+def _tight_shop() -> Shop:
+    """Large enough for windows. Each order and each machine has work all the time."""
+    size, times = 25, random.Random(1)
+    lines = [f"machine m[1..{size}]", "schedule { }"]
+    for order in range(size):
+        steps = (
+            f"step s{at} on m{(at + order) % size + 1} takes {times.randint(10, 20)}"
+            for at in range(size)
+        )
+        lines.append(f"product p{order} {{ {'; '.join(steps)} }}")
+        lines.append(f"order o{order} {{ product p{order} }}")
+    return to_shop(loads("\n".join(lines)), Schedule())
+
+
+def _warm_general(make: Callable[[], Shop], measure: str) -> None:
+    shop = make()
     routes = general.find_routes(shop)
     assert routes is not None
-    general.improve(shop, general.Aim(_MAKESPAN, []), routes, None, _EFFORT, Unlinked())
+    general.improve(shop, general.Aim({measure: Fraction(1)}), routes, None, _EFFORT, Unlinked())
 
 
 SEARCHES: Mapping[str, Callable[[], None]] = {
@@ -65,5 +79,7 @@ SEARCHES: Mapping[str, Callable[[], None]] = {
     "hybrid flow shops": partial(_warm_shops, _hybrid_line),
     "parallel machines": partial(_warm_shops, _parallel_machines),
     "single sequences": sequence.warm,
-    "all other schedules": _warm_general,
+    "all other schedules": partial(_warm_general, _tight_shop, "makespan"),
+    "sums in job shops": partial(_warm_general, _job_shop, "mean_completion"),
+    "sums on parallel machines": partial(_warm_general, _parallel_machines, "mean_completion"),
 }

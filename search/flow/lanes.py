@@ -175,10 +175,11 @@ def total(_: Any, lanes: Any) -> Any:
     """The sum of lanes of floats."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        parts = [builder.extract_element(values[0], ir.IntType(32)(at)) for at in range(LANES)]
-        while len(parts) > 1:
-            parts = [*parts[2:], builder.fadd(*parts[:2])]
-        return parts[0]
+        sums, index = values[0], ir.IntType(32)
+        for half in (8, 4, 2, 1):
+            others = ir.Constant(ir.VectorType(index, LANES), [at ^ half for at in range(LANES)])
+            sums = builder.fadd(sums, builder.shuffle_vector(sums, sums, others))
+        return builder.extract_element(sums, index(0))
 
     return lanes.dtype(lanes), generate
 

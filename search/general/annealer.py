@@ -54,7 +54,7 @@ class Annealer(Walker):
         self.tallies = table(Tally, (Tally(total) for total in totals), True)
         # A late order's cost falls in one step, which no price foretells.
         self._settings = record(Settings(prune=not objective.sums[0].late), True)
-        self.is_compiled = False
+        self.is_compiled, self.random = False, generator(seed, stream)
         self._space = Workspace(
             self._settings,
             self.tallies,
@@ -63,7 +63,7 @@ class Annealer(Walker):
             table(Measures, objective.sums, True),
             self.values,
             packed.new_solution(),
-            generator(seed, stream),
+            self.random,
         )
         self.shares = len(self.schedule.resources) > 1  # resources, so that the list matters
         self._last_operations = np.array([job.last - 1 for job in packed.jobs])

@@ -7,7 +7,7 @@ dispatcher as priorities; a short cooling follows. The temperature is inherited,
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from .annealer import Annealer
 from .objective import Rated
+from .plain import Improver
 from .queues import Rule
 from .tables import Solution
 from .team import Team
@@ -25,8 +26,8 @@ _WORK = 250  # for each operation, at each of a child's two temperatures
 _COLD, _WARM = 0.05, 0.3  # the first temperatures, for orders of one step and of several
 _COOLING = 0.2
 _MUTATION = 0.3  # of a temperature, as a logarithm
-_DISPATCHED = 0.3, 0.9  # of the children: with fixed machines, and where it has to choose them
-_NEAR = 0.4  # typical operations between two members' starts, below which only one stays
+_DISPATCHED = 0.9  # of the children
+_NEAR = 0.9  # typical operations between two members' starts, below which only one stays
 
 
 class _Member(NamedTuple):
@@ -42,29 +43,37 @@ class _Child(NamedTuple):
     solution: Solution | None = None
 
 
-def evolve(team: Team) -> Iterator[None]:
+def _annealing(walker: Annealer) -> Improver:
+    def improve(temperature: float) -> None:
+        temperatures = temperature, temperature * _COOLING
+        cooled = [walker.anneal(each, _WORK * walker.packed.size) for each in temperatures]
+        walker.load(min(cooled, key=lambda each: each.rating).solution)
+
+    return improve
+
+
+def evolve(team: Team, improver: Callable[[Annealer], Improver] = _annealing) -> Iterator[None]:
     """For all the time that is left. The team's best joins late, or it would take over."""
+
+    def grow(walker: Annealer, child: _Child) -> _Member:
+        if child.rule:
+            walker.dispatch(child.rule, child.priorities)
+        elif child.solution:
+            walker.load(child.solution)
+        improve[walker](child.temperature)
+        found = Rated(walker.rating(), walker.solution())
+        return _Member(found, walker.times("start") / team.packed.typical, child.temperature)
+
+    improve = {walker: improver(walker) for walker in team.walkers}
     population, newcomers = _Population(team), [_Child(_COLD, solution=team.kept.solution)]
     for age in team.progress(math.inf):
         children = [population.child() for _ in team.walkers]
         if newcomers and age > 0.5:
             children[0] = newcomers.pop()
-        for member in team.round(_grow, children):
+        for member in team.round(grow, children):
             team.keep(member.found)
             population.admit(member, _NEAR * (1 - age))
         yield
-
-
-def _grow(walker: Annealer, child: _Child) -> _Member:
-    if child.rule:
-        walker.dispatch(child.rule, child.priorities)
-    elif child.solution:
-        walker.load(child.solution)
-    packed, temperatures = walker.packed, (child.temperature, child.temperature * _COOLING)
-    cooled = [walker.anneal(each, _WORK * packed.size) for each in temperatures]
-    found = min(cooled, key=lambda each: each.rating)
-    walker.load(found.solution)
-    return _Member(found, walker.times("start") / packed.typical, child.temperature)
 
 
 class _Population:
@@ -77,7 +86,7 @@ class _Population:
         random, rule, packed = self._random, self._team.rule, self._team.packed
         if len(self._members) < _SIZE:
             temperature = (_WARM if packed.lags else _COLD) * random.lognormal(sigma=0.6)
-            return _Child(temperature, replace(rule, noise=random.uniform(0.1, 1.5)))
+            return _Child(temperature, replace(rule, noise=random.uniform(0.4, 6)))
         a, b = (self._members[at] for at in random.choice(_SIZE, 2, replace=False))
         temperature = min(max(a.temperature * random.lognormal(sigma=_MUTATION), 0.01), 2.0)
         jobs = self._job_of[-1] + 1
@@ -87,7 +96,7 @@ class _Population:
             starts = starts if random.random() < 0.5 else a.starts
             shift = random.normal(scale=0.2 * starts.max())
             starts = starts + shift * (self._job_of == random.integers(jobs))
-        if random.random() < _DISPATCHED["alternative modes" in packed.shop.features]:
+        if random.random() < _DISPATCHED:
             return _Child(temperature, rule.by_priorities(0.1 * 10 ** random.random()), -starts)
         _, *genes = zip(a.found.solution.arrays(), b.found.solution.arrays(), strict=True)
         order = np.argsort(starts, kind="stable").astype(np.int32)

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from .annealer import Annealer
 from .evolution import evolve
 from .objective import Rated, Rating
+from .plain import improver_for, project
 from .queues import Rule
 from .tables import Solution
 from .team import SLICE, WORK_PER_SECOND, Team
@@ -42,8 +43,13 @@ def _phases(team: Team, start: Solution | None) -> Iterator[None]:
     if not walker.can_move:
         return
     walker.compile_all()
+    if improver := improver_for(team):
+        team.keep(given)
+        yield from evolve(team, improver)
+        return
     if window := window_size(team.packed):
         team.keep(given)
+        yield from project(team)
         yield from roll_windows(team, window)
         return
     longest = _LONGEST * size * size / WORK_PER_SECOND
