@@ -39,7 +39,8 @@ def _phases(team: Team, start: Solution | None) -> Iterator[None]:
     given = Rated(walker.load(start), start) if start else team.kept
     if not given.rating[0]:
         team.best.offer(given.rating[1], given.solution)
-    yield from _tune(team, min(max(_TUNING * size, _LEAST_TUNING), _MOST_TUNING))
+    if not (window_size(team.packed) and (yield from project(team))):
+        yield from _tune(team, min(max(_TUNING * size, _LEAST_TUNING), _MOST_TUNING))
     if not walker.can_move:
         return
     walker.compile_all()
@@ -49,7 +50,6 @@ def _phases(team: Team, start: Solution | None) -> Iterator[None]:
         return
     if window := window_size(team.packed):
         team.keep(given)
-        yield from project(team)
         yield from roll_windows(team, window)
         return
     longest = _LONGEST * size * size / WORK_PER_SECOND
@@ -73,6 +73,7 @@ def _tune(team: Team, share: float) -> Iterator[None]:
         return rated
 
     tuner, threads = CrossEntropy(team.rule, team.effort.seed), len(team.walkers)
+    began = team.spent
     at_once = threads * max(SLICE // (20 * team.packed.size), 1)
     while True:
         rules, ratings = tuner.ask(), list[Rating]()
@@ -88,7 +89,7 @@ def _tune(team: Team, share: float) -> Iterator[None]:
                     team.keep(Rated(rating, solution))
                     team.rule = rule
             yield
-            if team.spent >= share * (team.spent + team.left):
+            if team.spent - began >= share * (team.spent - began + team.left):
                 return
         tuner.tell(ratings)
 

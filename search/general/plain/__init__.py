@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from dataclasses import astuple, replace
+from itertools import islice
 
 import numpy as np
 
@@ -24,7 +25,7 @@ _MOST = 1000  # operations
 _CHILDREN = 200  # with time for fewer, annealing does better
 _TABU_MOVES, _PARALLEL_MOVES = 4, 500  # for each operation of a child
 _COOLING = 0.15
-_PATIENCE = 5  # rounds of projections without a gain
+_PATIENCE, _GAIN = 4, 0.002  # rounds of projections that gain less
 
 
 def _only(objective: Objective, *measures: str) -> bool:
@@ -89,24 +90,27 @@ def _parallel(walker: Annealer) -> Improver:
     return improve
 
 
-def project(team: Team) -> Iterator[None]:
-    """List schedules from the projections, for as long as they improve."""
+def project(team: Team) -> Generator[None, None, bool]:
+    """List schedules from the projections, for as long as they improve. Did they beat a rule's?"""
     packed = team.packed
     plain = packed.shop.features <= PROJECTION_FEATURES and _only(team.objective, "makespan")
-    if not (plain and all(packed.steps_of)):
-        return
-    times, (_, *others) = projection.middles(packed), team.kept.solution.arrays()
+    if not (plain and all(packed.steps_of) and (times := projection.middles(packed))):
+        return False
+    first = Rated(team.walkers[0].dispatch(team.rule), team.walkers[0].solution())
+    team.keep(first)
     iterations, least, idle = max(4 * SLICE // packed.size, 20), np.inf, 0
 
-    def iterate(walker: Annealer, _: None) -> Rated | None:
-        middles = [each for _, each in zip(range(iterations), times, strict=False)]
-        if not middles:
-            return None
+    def iterate(walker: Annealer, iterations: int) -> Rated:
+        *_, middles = islice(times, iterations)
         walker.schedule.trial.work += 2 * iterations * packed.size
-        solution = Solution(np.argsort(middles[-1], kind="stable").astype(np.int32), *others)
+        order = np.argsort(middles, kind="stable").astype(np.int32)
+        solution = first.solution._replace(order=order)
         return Rated(walker.load(solution), solution)
 
-    while idle < _PATIENCE and team.left > team.spent and (found := team.round(iterate, [None])[0]):
-        team.keep(found)
-        least, idle = min(least, found.rating[1]), 0 if found.rating[1] < least else idle + 1
+    while idle < _PATIENCE and team.left > 0:
         yield
+        (found,) = team.round(iterate, [iterations])
+        team.keep(found)
+        gain = found.rating[1] < least * (1 - _GAIN)
+        least, idle = (found.rating[1], 0) if gain else (least, idle + 1)
+    return bool(least < first.rating[1])

@@ -56,7 +56,7 @@ def _sort(members: Indexes, firsts: Indexes, middles: Floats) -> None:
             members[at] = op
 
 
-def middles(packed: Packed) -> Iterator[Floats]:
+def middles(packed: Packed) -> Iterator[Floats] | None:
     """Each iteration's times, which keep every job's order. None unless the shop is tight."""
     ticks = np.array(packed.shortest, float)
     job = np.array([op.job for op in packed.operations])
@@ -64,7 +64,14 @@ def middles(packed: Packed) -> Iterator[Floats]:
     works, loads = np.bincount(job, ticks), np.bincount(machine, ticks)
     horizon = float(max(works.max(), loads.max()))
     if min(np.median(works), np.median(loads)) < _TIGHT * horizon:
-        return
+        return None
+    return _iterate(ticks, job, machine, horizon)
+
+
+def _iterate(
+    ticks: Floats, job: NDArray[np.intp], machine: NDArray[np.intp], horizon: float
+) -> Iterator[Floats]:
+    works = np.bincount(job, ticks)
     jobs, machines = (
         np.append(0, np.bincount(e).cumsum()).astype(np.uint32) for e in (job, machine)
     )

@@ -104,22 +104,24 @@ def test_they_are_left_out_under_other_rules_and_measures(fact, measure):
 
 
 def test_projections_find_a_hidden_schedule_without_idle_time():
-    """At each of 30 moments, the 30 orders change places at random."""
-    rng, size = random.Random(0), 30
-    lengths = [rng.randint(5, 40) for _ in range(size)]
-    places = [rng.sample(range(1, size + 1), size) for _ in lengths]
+    """Each machine's time is cut at random, and each piece goes to the order that is free first."""
+    rng, size, horizon = random.Random(0), 30, 10_000
+    cuts = [[0, *sorted(rng.sample(range(1, horizon), size)), horizon] for _ in range(size)]
+    pieces = sorted((*span, m) for m, each in enumerate(cuts, 1) for span in pairwise(each))
+    routes, free = [[] for _ in range(size + 3)], [0] * (size + 3)
+    for start, end, machine in pieces:
+        order = free.index(min(free))
+        routes[order].append(f"on m{machine} takes {end - start}")
+        free[order] = end
     lines = [f"machine m[1..{size}]", "schedule { minimize makespan }"]
-    for order in range(size):
-        steps = (
-            f"step s{at} on m{places[at][order]} takes {length - rng.randint(0, 2)}"
-            for at, length in enumerate(lengths)
-        )
+    for order, route in enumerate(routes):
+        steps = (f"step s{at} {where}" for at, where in enumerate(route))
         lines.append(f"product p{order} {{ {'; '.join(steps)} }}")
         lines.append(f"order o{order} {{ product p{order} }}")
     case = Case(plantc.loads("\n".join(lines)))
     team = Team(*case.packed(True), effort(10))
     (walker,) = team.walkers
-    team.kept = team.kept._replace(solution=(walker.dispatch(team.rule), walker.solution())[1])
-    assert list(plain.project(team))
+    list(plain.project(team))
+    assert walker.dispatch(team.rule)[1] > 1.2 * horizon
     walker.load(team.kept.solution)
-    assert case.value(to_timetable(walker.packed, walker.schedule)) <= sum(lengths)
+    assert case.value(to_timetable(walker.packed, walker.schedule)) <= 1.05 * horizon
