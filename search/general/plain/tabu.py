@@ -42,7 +42,7 @@ class Graph(NamedTuple):
     last: Indexes  # each job's last operation
     tabu: NDArray[np.int32]  # until which move one operation may not go behind another
     marked: NDArray[np.int32]
-    scratch: Indexes
+    scratch: Indexes  # by operation or by machine
     block: Indexes
 
 
@@ -66,7 +66,8 @@ def to_graph(packed: Packed, weights: Measures) -> Graph:
         weights.completion, weights.tardiness
     )
     columns[_DUE:, : len(jobs)] = np.array([(job.due, *job.weight * prices) for job in jobs]).T
-    before, after, order, rank, scratch, block = np.zeros((6, nodes + len(modes)), np.uint32)
+    before, after, order, rank, block = np.zeros((5, nodes), np.uint32)
+    scratch = np.zeros(max(size, len(packed.machines)), np.uint32)
     return Graph(
         np.array([mode.ticks for mode in modes], np.float32),
         np.array([op.job for op in packed.operations], np.uint32),

@@ -7,6 +7,7 @@ import pytest
 
 import plantc
 from plantc.search.general import plain
+from plantc.search.general.plain import tabu
 from plantc.search.general.team import Team
 from plantc.search.general.timetables import to_timetable
 from tests.search.general.helpers import Case, effort
@@ -89,6 +90,17 @@ def test_they_mostly_reach_the_proved_optimum(make):
         assert best.status == "optimal"
         reached += improved(make(seed), 10)[-1:] == [pytest.approx(best.objective)]
     assert reached >= 7
+
+
+def test_the_tabu_search_has_room_for_more_machines_than_operations():
+    plant = plantc.loads(
+        "machine m[1..400]; product p { step x on m399 takes 2; step y on m400 takes 3 }\n"
+        "order o { product p }; order q { product p }; schedule { minimize weighted_completion }"
+    )
+    team = Team(*Case(plant).packed(True), effort(100))
+    graph = tabu.to_graph(team.packed, team.objective.sums[0])
+    assert graph.machine.max() < len(graph.scratch)  # the kernel checks no index
+    assert improved(plant, 1) == [5 + 8]
 
 
 @pytest.mark.parametrize(
