@@ -21,14 +21,19 @@ _MAKESPAN = {"makespan": Fraction(1)}
 _ORDERS = 14  # enough that no first answer meets its bound
 
 
-def _shop(facts: str, routes: Callable[[random.Random], list[str]]) -> Shop:
-    """`routes` gives the places of one product's steps."""
+def _shop(
+    facts: str,
+    routes: Callable[[random.Random, int], list[str]],
+    orders: int = _ORDERS,
+    times: tuple[int, int] = (10, 99),
+) -> Shop:
+    """`routes` gives the places of the steps of the order with that number."""
     rng = random.Random(1)
     lines = [facts]
-    for order in range(_ORDERS):
+    for order in range(orders):
         steps = (
-            f"step s{at} on {where} takes {rng.randint(10, 99)}"
-            for at, where in enumerate(routes(rng))
+            f"step s{at} on {where} takes {rng.randint(*times)}"
+            for at, where in enumerate(routes(rng, order))
         )
         lines.append(f"product p{order} {{ {'; '.join(steps)} }}")
         lines.append(f"order o{order} {{ product p{order} }}")
@@ -36,16 +41,16 @@ def _shop(facts: str, routes: Callable[[random.Random], list[str]]) -> Shop:
 
 
 def _job_shop() -> Shop:
-    return _shop("machine m[1..12]", lambda rng: [f"m{n}" for n in rng.sample(range(1, 13), 12)])
+    return _shop("machine m[1..12]", lambda rng, _: [f"m{n}" for n in rng.sample(range(1, 13), 12)])
 
 
 def _hybrid_line() -> Shop:
     stages = [f"machine m{n}_[1..3]; stage s{n} {{ machines m{n}_ }}" for n in range(4)]
-    return _shop("\n".join(stages), lambda _: [f"s{n}" for n in range(4)])
+    return _shop("\n".join(stages), lambda *_: [f"s{n}" for n in range(4)])
 
 
 def _parallel_machines() -> Shop:
-    return _shop("machine m[1..3]; setup m { * -> * takes 9; p0 -> p1 takes 0 }", lambda _: ["m"])
+    return _shop("machine m[1..3]; setup m { * -> * takes 9; p0 -> p1 takes 0 }", lambda *_: ["m"])
 
 
 def _warm_shops(shop: Callable[[], Shop]) -> None:
@@ -54,16 +59,13 @@ def _warm_shops(shop: Callable[[], Shop]) -> None:
 
 def _tight_shop() -> Shop:
     """Large enough for windows. Each order and each machine has work all the time."""
-    size, times = 25, random.Random(1)
-    lines = [f"machine m[1..{size}]", "schedule { }"]
-    for order in range(size):
-        steps = (
-            f"step s{at} on m{(at + order) % size + 1} takes {times.randint(10, 20)}"
-            for at in range(size)
-        )
-        lines.append(f"product p{order} {{ {'; '.join(steps)} }}")
-        lines.append(f"order o{order} {{ product p{order} }}")
-    return to_shop(loads("\n".join(lines)), Schedule())
+    size = 25
+    return _shop(
+        f"machine m[1..{size}]",
+        lambda _, order: [f"m{(at + order) % size + 1}" for at in range(size)],
+        orders=size,
+        times=(10, 20),
+    )
 
 
 def _warm_general(make: Callable[[], Shop], measure: str) -> None:

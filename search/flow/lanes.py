@@ -6,16 +6,27 @@ them for sixteen candidates side by side instead. LLVM fits the vectors to any p
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import DTypeLike, NDArray
 
 LANES = 16
+_CACHE_LINE = 64
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+    """Aligned so that no vector straddles two cache lines."""
+    memory = np.zeros(math.prod(shape) + _CACHE_LINE, dtype)
+    skip = -memory.ctypes.data % _CACHE_LINE // memory.itemsize
+    return memory[skip : skip + math.prod(shape)].reshape(shape)
 
 
 class Lanes(types.Type):  # type: ignore[misc]

@@ -5,19 +5,15 @@ Kernels keep all their tables in one array of rows. A row has a number for each 
 
 from __future__ import annotations
 
-import math
 from typing import cast
 
 import numba
-import numpy as np
 
 from ..jit import inner
 from ..records import Function
 from .chain import RIGID, TIGHT, Chain, Times
-from .lanes import LANES, higher, item, load, put, store
+from .lanes import LANES, aligned_zeros, higher, item, load, put, store
 from .line import Whole
-
-_CACHE_LINE = 64
 
 
 def inlined(function: Function) -> Function:
@@ -26,11 +22,7 @@ def inlined(function: Function) -> Function:
 
 
 def new_rows(chain: Chain, count: int) -> Times:
-    """So many rows of zeros, aligned so that no vector straddles two cache lines."""
-    shape = count, chain.times.shape[1], LANES
-    memory = np.zeros(math.prod(shape) + _CACHE_LINE, chain.times.dtype)
-    skip = -memory.ctypes.data % _CACHE_LINE // memory.itemsize
-    return memory[skip : skip + math.prod(shape)].reshape(shape)
+    return aligned_zeros((count, chain.times.shape[1], LANES), chain.times.dtype)
 
 
 @inner

@@ -12,7 +12,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...flow.lanes import LANES, filled, higher, if_less, item, load, put, store, total
+from ...flow.lanes import (
+    LANES,
+    aligned_zeros,
+    filled,
+    higher,
+    if_less,
+    item,
+    load,
+    put,
+    store,
+    total,
+)
 from ...jit import Random, below, inner, lean, uniform
 from ..packing import Packed
 from ..tables import Measures
@@ -20,7 +31,7 @@ from ..tables import Measures
 Singles = NDArray[np.float32]
 Indexes = NDArray[np.uint32]
 _END, _DUE, _COMPLETION, _TARDINESS = range(4)
-_TENURE = 5  # moves, at most
+_TENURE = 5  # a move stays tabu for a random one of so many lengths
 _NO_PATH = -1e30
 
 
@@ -46,12 +57,6 @@ class Graph(NamedTuple):
     block: Indexes
 
 
-def _aligned(rows: int, width: int, value: float) -> Singles:
-    """Sixteen lanes then share a line of the processor's cache."""
-    cells = np.full(rows * width + LANES, value, np.float32)
-    return cells[-cells.ctypes.data // 4 % LANES :][: rows * width].reshape(rows, width)
-
-
 def to_graph(packed: Packed, weights: Measures) -> Graph:
     size, jobs = packed.size, packed.jobs
     nodes, width = size + 1 + len(jobs), LANES * math.ceil(len(jobs) / LANES)
@@ -59,9 +64,10 @@ def to_graph(packed: Packed, weights: Measures) -> Graph:
     first, last = np.array([(job.first, job.last - 1) for job in jobs], np.uint32).T.copy()
     job_before, job_after = np.arange(-1, size - 1), np.arange(1, size + 1)
     job_before[first] = job_after[last] = own = np.arange(size + 1, nodes)
-    end, tails = np.zeros(nodes, np.float32), _aligned(nodes, width, _NO_PATH)
+    end, tails = np.zeros(nodes, np.float32), aligned_zeros((nodes, width), np.float32)
+    tails.fill(_NO_PATH)
     end[own], tails[own, own - size - 1] = [packed.operations[op].release for op in first], 0
-    columns = _aligned(4, width, 0)
+    columns = aligned_zeros((4, width), np.float32)
     prices = np.array([weights.completion, weights.tardiness]) / max(
         weights.completion, weights.tardiness
     )
